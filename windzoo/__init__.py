@@ -1,0 +1,1 @@
+"""Wind and solar power forecasting with a zoo of Keras models."""

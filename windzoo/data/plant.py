@@ -1,0 +1,165 @@
+"""The plant: measurements on a regular grid of time, sites and variables."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windzoo.data.availability import Restriction, on_grid
+from windzoo.data.runs import Runs
+from windzoo.errors import WindzooError
+from windzoo.spans import format_span
+
+Time = str | datetime
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plant:
+    """A plant's data, as `windzoo.read` returns it.
+
+    Row `i` of `values` is the interval that begins at `start + i * step`.
+
+    Attributes:
+        start: When the first interval begins: in UTC if the zone is known, else as written.
+        step: The length of an interval.
+        values: (time, site, variable) in physical units, NaN where nothing was measured.
+        sites: The sites' names.
+        variables: The measured variables' names, the target first.
+        stamps: The edge of an interval that its stamp names, `"start"` or `"end"`.
+        timezone: The zone in which times are written and local days are counted; None for UTC,
+            or where the stamps have no zone.
+        weather: The known variables. Each stands in exactly one set of runs.
+        roles: The role of each variable that has one.
+        unit: The target's unit.
+        kind: `"wind"` or `"solar"`, if stated. Otherwise it is learned in `fit`.
+        capacity: (site,) Stated capacities [the target's unit], NaN where none is stated.
+        coordinates: (site, 2) Latitude and longitude [degrees], or x and y [m].
+        geographic: Whether `coordinates` are latitude and longitude.
+        availability: Stated outages, limits and changes of capacity.
+        recipe: The options of `windzoo.read` that read later files in the same way.
+    """
+
+    start: pd.Timestamp
+    step: pd.Timedelta
+    values: np.ndarray
+    sites: tuple[str, ...]
+    variables: tuple[str, ...]
+    stamps: str = "end"
+    timezone: str | None = None
+    weather: tuple[Runs, ...] = ()
+    roles: dict[str, str] = field(default_factory=dict)
+    unit: str | None = None
+    kind: str | None = None
+    capacity: np.ndarray | None = None
+    coordinates: np.ndarray | None = None
+    geographic: bool = True
+    availability: tuple[Restriction, ...] = ()
+    recipe: dict[str, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __repr__(self) -> str:
+        first, last = self.stamps_at(np.array([0, len(self) - 1]))
+        return (
+            f"Plant({self.target!r}, {len(self.sites)} sites, {len(self):,} steps of "
+            f"{format_span(self.step)} from {first} to {last}, "
+            f"past={list(self.variables[1:])}, known={list(self.known)})"
+        )
+
+    @property
+    def target(self) -> str:
+        """The name of the variable to forecast."""
+        return self.variables[0]
+
+    @property
+    def known(self) -> tuple[str, ...]:
+        """The names of the variables that are available ahead."""
+        return tuple(name for runs in self.weather for name in runs.names)
+
+    @property
+    def times(self) -> pd.DatetimeIndex:
+        """The stamp of each row."""
+        return self.stamps_at(np.arange(len(self)))
+
+    @property
+    def end(self) -> pd.Timestamp:
+        """When the last interval ends."""
+        return self.times_from(self.begins_at(np.array([len(self)])))[0]
+
+    def to_frame(self) -> pd.DataFrame:
+        """The measurements as a long table, indexed by time and site."""
+        index = pd.MultiIndex.from_product([self.times, self.sites], names=["time", "site"])
+        return pd.DataFrame(self.values.reshape(len(index), -1), index, list(self.variables))
+
+    def begins_at(self, index: np.ndarray) -> np.ndarray:
+        """When the intervals at these grid indices begin [ns since 1970]."""
+        return self.start.value + np.asarray(index, np.int64) * self.step.value
+
+    def index_at(self, instants: np.ndarray) -> np.ndarray:
+        """The grid index of the first interval that ends after each instant [ns since 1970]."""
+        return (np.asarray(instants, np.int64) - self.start.value) // self.step.value
+
+    def times_from(self, instants: np.ndarray) -> pd.DatetimeIndex:
+        """Instants [ns since 1970] as times in the plant's zone."""
+        times = pd.DatetimeIndex(np.asarray(instants, np.int64).view("datetime64[ns]"))
+        if self.start.tz is None:
+            return times
+        return times.tz_localize("UTC").tz_convert(self.timezone or "UTC")
+
+    def stamps_at(self, index: np.ndarray) -> pd.DatetimeIndex:
+        """The stamps of these grid indices, in the plant's zone."""
+        return self.times_from(self.begins_at(np.asarray(index) + (self.stamps == "end")))
+
+    def parse_time(self, time: Time, option: str) -> pd.Timestamp:
+        """Read a time option. One with no offset is in the plant's zone."""
+        try:
+            # ISO 8601 only: 01/02/2024 could be either of two days.
+            parsed = pd.Timestamp(pd.to_datetime(time, format="ISO8601")).as_unit("ns")
+            if parsed is pd.NaT or time in ("now", "today"):
+                raise ValueError(time)
+        except (ValueError, TypeError) as error:
+            raise WindzooError(
+                f"{option} {time!r} is not a time. Write it like 2024-03-31 or 2024-03-31T09:00."
+            ) from error
+        if self.start.tz is None:
+            if parsed.tz is not None:
+                raise WindzooError(
+                    f"{option} {time} has an offset, but the data's stamps have no zone. "
+                    "Leave the offset out, or state the data's zone with --timezone."
+                )
+            return parsed
+        zone = self.timezone or "UTC"
+        if parsed.tz is not None:
+            return parsed.tz_convert(zone)
+        local = parsed.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        if local is pd.NaT:
+            raise WindzooError(
+                f"{option} {time} falls in a clock change in {zone}. Write it with its offset."
+            )
+        return local
+
+    def index_of_stamp(self, time: Time, option: str) -> int:
+        """The grid index of the first stamp at or after a time."""
+        instant = self.parse_time(time, option).value
+        return int(self.index_at(np.array(instant - 1))) + (self.stamps == "start")
+
+    def rows(self, first: int, stop: int) -> Plant:
+        """The plant cut to these rows. Weather stays whole: it is filtered by issue time."""
+        first = max(first, 0)
+        return replace(
+            self,
+            start=self.start + first * self.step,
+            values=self.values[first : max(stop, 0)],
+            weather=self.weather
+            if first == 0
+            else tuple(runs.shifted(-first) for runs in self.weather),
+        )
+
+    def restrictions_at(self, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The stated share and limit at these grid indices, each (*index.shape, site)."""
+        return on_grid(self.availability, self.sites, self.begins_at(index), self.step.value)

@@ -1,0 +1,45 @@
+"""The one error and the one warning that windzoo raises for a user's input."""
+
+from __future__ import annotations
+
+import difflib
+import logging
+import warnings
+from collections.abc import Iterable
+
+_LOG = logging.getLogger("windzoo")
+_MOST_LISTED = 25
+
+
+class WindzooError(ValueError):
+    """Bad input. The message names the cause and the way out."""
+
+
+class WindzooWarning(UserWarning):
+    """The work goes on, but the user should know what it lacked or assumed."""
+
+
+def warn(message: str) -> None:
+    """Tell the user of something doubtful in their input."""
+    warnings.warn(message, WindzooWarning, stacklevel=2)
+
+
+def note(message: str) -> None:
+    """Tell the user of an ordinary choice. The command line prints these to stderr."""
+    _LOG.info(message)
+
+
+def listed(names: Iterable[object]) -> str:
+    """Quote names for a message, and cut a long list short."""
+    quoted = [repr(str(name)) for name in names]
+    rest = len(quoted) - _MOST_LISTED
+    return ", ".join(quoted[:_MOST_LISTED]) + (f" and {rest} more" if rest > 0 else "")
+
+
+def unknown(what: str, name: str, choices: Iterable[str]) -> WindzooError:
+    """The error for a name that is none of `choices`, with the nearest one suggested."""
+    choices = list(choices)
+    nearest = difflib.get_close_matches(name, choices, n=1)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    way_out = f"Choose from {listed(choices)}." if choices else "There are none: leave it out."
+    return WindzooError(f"There is no {what} {name!r}.{hint} {way_out}")
