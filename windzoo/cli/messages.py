@@ -1,0 +1,51 @@
+"""Notes, warnings and progress go to stderr, so that stdout holds results alone."""
+
+from __future__ import annotations
+
+import logging
+import re
+import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from windzoo.errors import WindzooWarning
+
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def say(message: object) -> None:
+    """Print a line to stderr. Text from a user's file cannot steer the terminal."""
+    print(_CONTROL.sub("?", str(message)), file=sys.stderr)
+
+
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+@contextmanager
+def on_stderr() -> Iterator[None]:
+    """Print windzoo's notes and warnings as plain lines, and each warning once."""
+    said: set[str] = set()
+
+    def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+        # Other libraries' warnings speak to programmers, who can ask for them with PYTHONWARNINGS.
+        if (issubclass(category, WindzooWarning) or sys.warnoptions) and str(message) not in said:
+            said.add(str(message))
+            say(f"Warning: {message}")
+
+    logger, handler = logging.getLogger("windzoo"), _Notes()
+    level, propagate = logger.level, logger.propagate
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    logger.propagate = False
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", WindzooWarning)
+            warnings.showwarning = show
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+        logger.propagate = propagate
