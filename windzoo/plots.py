@@ -1,0 +1,116 @@
+"""One look for every figure. This module loads Matplotlib, so import it where it is used."""
+
+from __future__ import annotations
+
+import io
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import matplotlib as mpl
+import matplotlib.dates
+import matplotlib.figure
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+INK, GREY = "#1f2933", "#7b8794"
+COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c6d31")
+"""Mostly Okabe and Ito's palette, which stays distinct under colour blindness."""
+
+_STYLE: Any = {
+    "text.parse_math": False,  # a site may be called "$x^$"
+    "text.usetex": False,
+    "font.size": 9.5,
+    "text.color": INK,
+    "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+    "axes.edgecolor": GREY,
+    "axes.labelcolor": INK,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10.5,
+    "axes.titlelocation": "left",
+    "axes.formatter.useoffset": False,
+    "grid.color": "#e4e7eb",
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "lines.linewidth": 1.5,
+    "legend.frameon": False,
+    "svg.fonttype": "none",  # the browser has fonts for any script
+    "svg.hashsalt": "windzoo",
+}
+
+
+class Figure(matplotlib.figure.Figure):
+    """A Matplotlib figure that shows itself in a notebook without pyplot."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self, "png")
+
+
+@contextmanager
+def _styled() -> Iterator[None]:
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing from", UserWarning)
+        yield
+
+
+@contextmanager
+def canvas(
+    rows: int = 1, columns: int = 1, *, size: tuple[float, float] = (9, 3.2), **options: Any
+) -> Iterator[tuple[Figure, Any]]:
+    """Yield a figure of `size` [inches] and its axes. Draw inside the block.
+
+    `options` go to `Figure.subplots`.
+    """
+    with _styled():
+        figure = Figure(figsize=size, layout="constrained")
+        yield figure, figure.subplots(rows, columns, **options)
+        # Tick labels are made on first use: make them while mathtext is off.
+        for axes in figure.axes:
+            axes.get_xticklabels()
+            axes.get_yticklabels()
+
+
+def render(figure: matplotlib.figure.Figure, form: str = "svg") -> bytes:
+    """A figure as the bytes of an `svg` or `png` file."""
+    buffer = io.BytesIO()
+    with _styled():
+        figure.savefig(buffer, format=form, dpi=110, metadata={"Date": None})
+    return buffer.getvalue()
+
+
+def legend(axes: Axes, columns: int = 5) -> None:
+    """Put the labels of these axes below the whole figure, where they hide nothing."""
+    # Matplotlib would skip a user's name that starts with an underscore.
+    drawn = [*axes.lines, *axes.collections, *axes.containers]
+    named = [one for one in drawn if not str(one.get_label()).startswith(("_child", "_container"))]
+    labels = [str(one.get_label()) for one in named]
+    axes.figure.legend(named, labels, loc="outside lower center", ncols=columns)
+
+
+def time_axis(axes: Axes, times: Any) -> np.ndarray:
+    """Label the x axis with short dates in the zone of `times`, and return their x values."""
+    times = pd.DatetimeIndex(times)
+    locator = mpl.dates.AutoDateLocator(tz=times.tz, minticks=3, maxticks=9)
+    axes.xaxis.set_major_locator(locator)
+    axes.xaxis.set_major_formatter(mpl.dates.ConciseDateFormatter(locator, tz=times.tz))
+    return mpl.dates.date2num((times if times.tz is None else times.tz_convert(None)).to_numpy())
+
+
+def heatmap(axes: Axes, table: pd.DataFrame, label: str = "", **options: Any) -> None:
+    """Draw a labelled table as colours, with a bar named `label`. `options` go to `imshow`."""
+    image = axes.imshow(table.to_numpy(float), **{"aspect": "auto", "cmap": "Blues", **options})
+    for axis, names in ((axes.xaxis, table.columns), (axes.yaxis, table.index)):
+        shown = np.arange(0, len(names), max(-(-len(names) // 20), 1))
+        axis.set_ticks(shown, [str(name) for name in names[shown]])
+        axis.set_label_text(str(names.name or ""))
+    if max((len(str(name)) for name in table.columns), default=0) > 4:
+        axes.tick_params("x", labelrotation=90 if table.shape[1] > 6 else 0)
+    axes.grid(False)
+    axes.figure.colorbar(image, ax=axes, label=label)
