@@ -106,7 +106,7 @@ def test_a_capacity_in_another_unit_is_named_and_masks_nothing():
 def test_low_power_in_good_wind_is_an_outage_unless_it_is_stated():
     plant = turbine()
     windy = 500 + np.flatnonzero(plant.values[500:900, 0, 1] > 9)
-    plant.values[windy, 0, 0] *= 0.3
+    plant.values[windy, 0, 0] = 400 + windy % 7
     assert flagged(plant, "outage") == windy.tolist()
     stated = Restriction(None, *plant.begins_at(np.array([500, 900])), share=0.3)
     assert flagged(replace(plant, availability=(stated,)), "outage") == []

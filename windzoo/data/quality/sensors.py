@@ -74,11 +74,12 @@ def patience(series: np.ndarray, moving: tuple[float, float], day: int, is_targe
     runs = lengths[last_of_run & (series > moving[0]) & (series < moving[1])]
     usual = int(np.quantile(runs, 0.99, method="lower")) if len(runs) else 1
     needed = max(_LEAST_PATIENCE, day // 12, 2 * usual + 1)
-    if needed <= longest_patience(day):
-        return needed
-    return longest_patience(day) if is_target else NEVER
+    if is_target:
+        return min(needed, longest_patience(day))
+    # What stands for hours in normal work, as a pitch or a status does, tells nothing by standing.
+    return needed if needed <= max(day // 3, 2 * _LEAST_PATIENCE) else NEVER
 
 
 def longest_patience(day: int) -> int:
-    """The most rows that any check looks back: a day, or a few steps where they are long."""
-    return max(day, _LEAST_PATIENCE)
+    """The most rows that any check looks back: a day, or 8 steps where they are long."""
+    return max(day, 2 * _LEAST_PATIENCE)
