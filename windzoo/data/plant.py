@@ -163,3 +163,12 @@ class Plant:
     def restrictions_at(self, index: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The stated share and limit at these grid indices, each (*index.shape, site)."""
         return on_grid(self.availability, self.sites, self.begins_at(index), self.step.value)
+
+
+def check_plant(plant: object) -> None:
+    """Refuse a path or a table where a plant is needed."""
+    if not isinstance(plant, Plant):
+        raise WindzooError(
+            f"A plant is needed, not a {type(plant).__name__}. Make one from your file or "
+            "DataFrame with windzoo.read(...)."
+        )

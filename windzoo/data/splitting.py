@@ -1,0 +1,111 @@
+"""Which windows a model may learn from, and which are held back from it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from windzoo.data.plant import Plant
+from windzoo.data.task import DAY, Task
+from windzoo.data.windowing import Windows
+from windzoo.errors import WindzooError
+from windzoo.spans import format_span
+
+_LEAST_WINDOWS = 8
+_LEAST_COVERED = 0.9
+
+
+def unrestricted(plant: Plant) -> Plant:
+    """The plant with its target as if all of it had been available: what the weather explains.
+
+    Output is divided by the stated share. It is unknown in a full stop, and where a limit binds.
+    """
+    if not plant.availability:
+        return plant
+    share, limit = plant.restrictions_at(np.arange(len(plant)))
+    values = plant.values.copy()
+    with np.errstate(divide="ignore", invalid="ignore"):
+        # Keeping only the rows under a limit would keep only the calm ones.
+        values[..., 0] = np.where((share > 0) & np.isinf(limit), values[..., 0] / share, np.nan)
+    return replace(plant, values=values)
+
+
+def windows_between(plant: Plant, task: Task, first: int, stop: int) -> Windows:
+    """A window at every offset whose horizon lies within these rows, and holds a measurement.
+
+    Windows that the weather does not cover are left out, as operation would refuse them.
+    """
+    truth = plant.values[..., 0].copy()
+    truth[:first], truth[stop:] = np.nan, np.nan
+    earliest = max(first, task.lookback + task.delay + task.gap if task.lookback else 0)
+    firsts = np.arange(earliest, stop - task.horizon + 1)
+    windows = with_targets(Windows(plant, task, plant.begins_at(firsts - task.gap), truth))
+    if not plant.weather or not len(windows):
+        return windows
+    cover = _weather_cover(windows)
+    return windows[(cover > 0) & (cover >= _LEAST_COVERED * cover.max())]
+
+
+def training_windows(plant: Plant, task: Task, stop: int | None = None) -> Windows:
+    """The windows to train on, up to row `stop`. Too few are an error."""
+    stop = len(plant) if stop is None else stop
+    windows = windows_between(plant, task, 0, stop)
+    if len(windows) >= _LEAST_WINDOWS:
+        return windows
+    if plant.weather and len(windows_between(replace(plant, weather=()), task, 0, stop)) > 100:
+        raise WindzooError(
+            "No usable weather covers the horizon of the training windows. Check that the weather "
+            "spans the same period as the measurements, and check --issued, --weather-delay and "
+            "--gap."
+        )
+    measured = int(np.isfinite(plant.values[:stop, :, 0]).any(axis=1).sum())
+    needed = task.lookback + task.delay + task.gap + task.horizon + _LEAST_WINDOWS - 1
+    raise WindzooError(
+        f"There is too little history to train on: {measured:,} measured steps of "
+        f"{format_span(plant.step)}. A lookback of {task.lookback} and a horizon of {task.horizon} "
+        f"need at least {needed:,}. Give more data, or shorten --lookback or --horizon."
+    )
+
+
+def with_targets(windows: Windows) -> Windows:
+    """The windows that have at least one target."""
+    measured = np.r_[0, np.isfinite(windows.target_series).any(axis=1).cumsum()]
+    first, stop = (
+        edge.clip(0, len(measured) - 1)
+        for edge in (windows.first, windows.first + windows.task.horizon)
+    )
+    return windows[measured[stop] > measured[first]]
+
+
+def hold_back(windows: Windows, fold: int, folds: int) -> tuple[Windows, Windows]:
+    """Split the targets into a part to train on, and every `folds`-th block of time.
+
+    Blocks from the whole span hold every season, which its last weeks would not. The last block
+    is in the last fold, so a lone model, which holds back fold 0, learns from the newest data.
+    """
+    truth = windows.target_series
+    measured = np.isfinite(truth).any(axis=1)
+    measured[: windows.first[0]] = False
+    rank, rows = np.maximum(measured.cumsum() - 1, 0), int(measured.sum())  # gaps do not count
+    wanted = max(4 * DAY // windows.plant.step, 3 * windows.task.horizon)
+    blocks = folds * max(rows // (wanted * folds), 1)
+    held = (rank * blocks // rows % folds == fold)[:, None]
+    rest = with_targets(replace(windows, truth=np.where(held, np.nan, truth)))
+    back = with_targets(replace(windows, truth=np.where(held, truth, np.nan)))
+    return (rest, back) if len(rest) and len(back) else (windows, windows)
+
+
+def _weather_cover(windows: Windows) -> np.ndarray:
+    """(window,) The share of the horizon for which usable runs have a value."""
+    horizon = windows.task.horizon
+    cover = np.zeros(len(windows))
+    for runs in windows.plant.weather:
+        held = np.isfinite(runs.values).any(axis=(2, 3), keepdims=True)
+        outline = replace(runs, values=np.where(held, np.float32(0), np.float32("nan")))
+        size = max(4_000_000 // horizon, 1)
+        for start in range(0, len(windows), size):
+            rows = slice(start, start + size)
+            gathered = outline.gather(windows.issued[rows], windows.first[rows], horizon)
+            cover[rows] += np.isfinite(gathered).mean(axis=(1, 2, 3))
+    return cover / len(windows.plant.weather)

@@ -1,0 +1,103 @@
+"""What a model's layers need to know of the training data."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+
+_FLOOR_QUANTILE = 0.001
+_CURVE_BINS = 40
+
+
+@dataclass(frozen=True, eq=False)
+class PowerCurve:
+    """Mean output in bins of wind speed, to which a model can fit a curve.
+
+    Attributes:
+        source: The input that holds the speed, `"known"` or `"past"`.
+        feature: The speed's position among that input's features.
+        speed: (site, bin) The mean speed, NaN in an empty bin.
+        power: (site, bin) The mean target.
+        count: (site, bin) The number of rows.
+    """
+
+    source: str
+    feature: int
+    speed: np.ndarray
+    power: np.ndarray
+    count: np.ndarray
+
+
+@contextmanager
+def _allowing_empty() -> Iterator[None]:
+    with warnings.catch_warnings(), np.errstate(invalid="ignore", divide="ignore"):
+        warnings.simplefilter("ignore", RuntimeWarning)
+        yield
+
+
+def moments(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean and the scale of (row, site, ...) over rows.
+
+    A site with no data, or no spread, takes that of the others; failing that, the scale is 1.
+    """
+    with _allowing_empty():
+        # Site by site, since these functions copy their input several times.
+        mean, scale = (
+            np.array([take(site, axis=0, dtype=float) for site in values.swapaxes(0, 1)])
+            for take in (np.nanmean, np.nanstd)
+        )
+        scale = np.where(scale > 1e-6 * np.abs(mean), scale, np.nan)
+        mean, scale = (np.where(np.isnan(x), np.nanmean(x, axis=0), x) for x in (mean, scale))
+    return np.nan_to_num(mean), np.nan_to_num(scale, nan=1.0)
+
+
+def extremes(values: np.ndarray) -> np.ndarray:
+    """(2, site, ...) The minimum and the maximum of (row, site, ...); 0 and 1 with no data."""
+    low, high = np.fmin.reduce(values).astype(float), np.fmax.reduce(values).astype(float)
+    return np.stack([np.nan_to_num(low), np.nan_to_num(high, nan=1.0)])
+
+
+def floors(target: np.ndarray) -> np.ndarray:
+    """(site,) A robust minimum of (row, site) where that is below zero, else zero."""
+    with _allowing_empty():
+        return np.fmin(np.nanquantile(target, _FLOOR_QUANTILE, axis=0), 0).astype(float)
+
+
+def peaks(target: np.ndarray) -> np.ndarray:
+    """(site,) A robust maximum of (row, site), NaN for a site with no data."""
+    with _allowing_empty():
+        return np.nanquantile(target, 1 - _FLOOR_QUANTILE, axis=0).astype(float)
+
+
+def correlations(features: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """(feature,) Pearson's r of (row, site, feature) with (row, site), averaged over sites."""
+    with _allowing_empty():
+        by_site = []
+        for site in range(features.shape[1]):
+            x, y = features[:, site].astype(float), target[:, site, None].astype(float)
+            x, y = (np.where(np.isfinite(x + y), part, np.nan) for part in (x, y))
+            x, y = x - np.nanmean(x, axis=0), y - np.nanmean(y, axis=0)
+            spread = np.sqrt(np.nansum(x * x, axis=0) * np.nansum(y * y, axis=0))
+            by_site.append(np.nansum(x * y, axis=0) / spread)
+        return np.nan_to_num(np.nanmean(by_site, axis=0))
+
+
+def power_curve(source: str, feature: int, speed: np.ndarray, power: np.ndarray) -> PowerCurve | None:
+    """Bin (row, site) of power by (row, site) of speed. None if they never meet."""
+    paired = np.isfinite(speed) & np.isfinite(power)
+    if not paired.any():
+        return None
+    top = max(float(np.quantile(speed[paired], 0.9999)), 1e-6)
+    sites = speed.shape[1]
+    cell = (speed[paired] / top * _CURVE_BINS).astype(int).clip(0, _CURVE_BINS - 1)
+    cell += np.nonzero(paired)[1] * _CURVE_BINS
+    count, speeds, powers = (
+        np.bincount(cell, weights, sites * _CURVE_BINS).reshape(sites, -1).astype(float)
+        for weights in (None, speed[paired], power[paired])
+    )
+    with _allowing_empty():
+        return PowerCurve(source, feature, speeds / count, powers / count, count)

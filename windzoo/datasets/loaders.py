@@ -1,0 +1,115 @@
+"""One loader for each data set. Each gives its columns short names and hands them to `read`."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from windzoo import sample
+from windzoo.data.plant import Plant
+from windzoo.data.read import read
+from windzoo.datasets import sources
+from windzoo.errors import unknown
+from windzoo.files import PathLike
+
+
+def la_haute_borne() -> Plant:
+    """The bundled sample of ENGIE's La Haute Borne wind farm (Etalab Open Licence 2.0).
+
+    Four turbines of 2,050 kW at 10 minutes, with wind speed, direction and temperature. It holds
+    January to March 2014 and January 2015; the months between them are missing.
+    """
+    return read(sample.SCADA, **sample.OPTIONS)
+
+
+def al_wind(folder: PathLike | None = None) -> Plant:
+    """NREL's AL_WIND_07_12: hourly power [kW] and weather, 2007 to 2012, without 29 February.
+
+    Args:
+        folder: Holds `al_wind/AL_WIND_07_12.xlsx`. If not, the file is downloaded.
+    """
+    weather = ["temperature", "pressure", "wind_speed", "wind_direction"]
+    table = pd.read_excel(sources.AL_WIND.fetch(folder), engine="calamine")
+    table.columns = pd.Index(["time", *weather, "power"])
+    return read(
+        table, time="time", target="power", past=weather, stamps="start", unit="kW", kind="wind"
+    )
+
+
+def nrel_golden(folder: PathLike | None = None, *, target: str = "ghi") -> Plant:
+    """Hourly measurements at NREL in Golden, Colorado, 1 January to 6 September 2021.
+
+    Stamps are in local standard time, UTC-7.
+
+    Args:
+        folder: Holds the file under `nrel_golden/`. If not, the file is downloaded.
+        target: `"ghi"`, the global horizontal irradiance [W/m²], or `"wind_speed"` [m/s].
+    """
+    targets = {"ghi": ("GHI (W/m^2)", "W/m2", "solar"), "wind_speed": ("Wspd (m/s)", "m/s", "wind")}
+    if target not in targets:
+        raise unknown("target", target, targets)
+    column, unit, kind = targets[target]
+    table = pd.read_csv(sources.NREL_GOLDEN.fetch(folder), skiprows=1)
+    day = pd.to_datetime(table["Date (MM/DD/YYYY)"], format="%m/%d/%Y")
+    time = day + pd.to_timedelta(table["Time (HH:MM)"] + ":00")
+    measured = time <= "2021-09-07"  # from that morning on, the file is padded with zeros
+    return read(
+        pd.DataFrame({"time": time, target: table[column]})[measured],
+        time="time",
+        target=target,
+        stamps="end",
+        timezone="Etc/GMT+7",
+        location=(39.742, -105.179),
+        unit=unit,
+        kind=kind,
+    )
+
+
+def pv_daily(folder: PathLike | None = None) -> Plant:
+    """Daily energy [kWh] of Taipower's Yongan solar plant with weather, 2017 to June 2023.
+
+    Args:
+        folder: Holds `pv_daily/yongan.csv`. If not, the file is downloaded.
+    """
+    weather = {
+        "Temperature": "temperature",
+        "RH": "humidity",
+        "Precp": "precipitation",
+        "SunShine": "sunshine",
+        "Cloud Amount": "cloud_cover",
+    }
+    names = {"date": "date", "degree": "energy", **weather}
+    table = pd.read_csv(sources.PV_DAILY.fetch(folder), usecols=list(names), na_values=["X"])
+    return read(
+        table.rename(columns=names).drop_duplicates(),
+        time="date",
+        target="energy",
+        past=list(weather.values()),
+        stamps="start",
+        unit="kWh",
+        kind="solar",
+    )
+
+
+def sdwpf_sample(folder: PathLike | None = None) -> Plant:
+    """Two days of power [kW] and wind speed of the 134 turbines of the KDD Cup 2022.
+
+    The file numbers its days and has no dates: day 1 is laid on 1 January 2000.
+
+    Args:
+        folder: Holds the two files under `sdwpf_sample/`. If not, they are downloaded.
+    """
+    table = pd.read_csv(sources.SDWPF_POWER.fetch(folder))
+    day = pd.to_datetime(table["Day"] - 1, unit="D", origin="2000-01-01")
+    return read(
+        table[["TurbID", "Patv", "Wspd"]].assign(
+            time=day + pd.to_timedelta(table["Tmstamp"] + ":00")
+        ),
+        time="time",
+        target="Patv",
+        site="TurbID",
+        past=["Wspd"],
+        site_file=sources.SDWPF_SITES.fetch(folder),
+        stamps="start",
+        unit="kW",
+        kind="wind",
+    )

@@ -1,0 +1,1 @@
+"""How good forecasts are: backtests, scores, comparisons, the report and the leak audit."""

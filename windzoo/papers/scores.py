@@ -1,0 +1,98 @@
+"""The papers' metrics. A formula that is not the usual one has a name of its own."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from windzoo import metrics
+from windzoo.papers.experiment import Outcome
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A score of two arrays of an outcome, whose rows an interval resamples.
+
+    Attributes:
+        best: Which values rank first, if any do. Only a `"low"` score has a meaningful ratio.
+        standardised: Whether both arrays are first divided by each site's standard deviation.
+    """
+
+    label: str
+    function: Callable[[np.ndarray, np.ndarray], float]
+    best: Literal["low", "high", "zero"] | None = "low"
+    arrays: tuple[str, str] = ("observed", "forecast")
+    standardised: bool = False
+
+
+def correlation(first: np.ndarray, second: np.ndarray) -> float:
+    """Pearson's coefficient over the pairs in which both are present."""
+    both = np.isfinite(first) & np.isfinite(second)
+    if both.sum() < 2 or not np.ptp(first[both]) or not np.ptp(second[both]):
+        return float("nan")
+    return float(np.corrcoef(first[both], second[both])[0, 1])
+
+
+def _rank_correlation(first: np.ndarray, second: np.ndarray) -> float:
+    from scipy.stats import rankdata
+
+    return correlation(rankdata(first), rankdata(second))
+
+
+def _positive(observed: np.ndarray, forecast: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    kept = observed > 0
+    return observed[kept], forecast[kept]
+
+
+def _signed_mape(observed: np.ndarray, forecast: np.ndarray) -> float:
+    """Equation 3 of mughees2023: errors of opposite sign cancel."""
+    observed, forecast = _positive(observed, forecast)
+    return float(100 * np.mean((observed - forecast) / observed))
+
+
+def _relative_rmse(observed: np.ndarray, forecast: np.ndarray) -> float:
+    """Equation 3 of mughees2023: each squared error is divided by its observation."""
+    observed, forecast = _positive(observed, forecast)
+    return float(np.sqrt(np.mean((observed - forecast) ** 2 / observed)))
+
+
+def _variance_ratio(observed: np.ndarray, forecast: np.ndarray) -> float:
+    """Equation 16 of he_ma2022. It measures the forecast's spread, and not its error."""
+    measured = np.isfinite(observed)
+    observed, forecast = observed[measured], forecast[measured]
+    return float(np.mean((forecast - observed.mean()) ** 2) / observed.var())
+
+
+METRICS = {
+    "mae": Metric("MAE", metrics.mae),
+    "rmse": Metric("RMSE", metrics.rmse),
+    "mse_z": Metric("MSE of z-scores", metrics.mse, standardised=True),
+    "mape": Metric("MAPE [%]", lambda *pair: metrics.mape(*pair).value),
+    "zero_rows": Metric("zero rows left out", lambda *pair: metrics.mape(*pair).left_out, None),
+    "r2": Metric("R²", metrics.r2, "high"),
+    "correlation": Metric("correlation", correlation, "high"),
+    "signed_mape": Metric("signed MAPE [%]", _signed_mape, "zero"),
+    "relative_rmse": Metric("RMSE of equation 3", _relative_rmse),
+    "variance_ratio": Metric("R² of equation 16", _variance_ratio, None),
+    "attention_by_distance": Metric(
+        "rank correlation of attention and distance",
+        _rank_correlation,
+        None,
+        ("distance", "attention"),
+    ),
+}
+
+
+def score(outcome: Outcome, name: str, rows: np.ndarray | slice = slice(None)) -> float:
+    """A metric on these rows, or the single number of that name. NaN if the outcome lacks it."""
+    if name not in METRICS:
+        return float(outcome.get(name, np.nan))
+    metric = METRICS[name]
+    if not all(array in outcome for array in metric.arrays):
+        return float("nan")
+    unit = outcome["deviation"] if metric.standardised else 1.0
+    first, second = (outcome[array][rows].astype(float) / unit for array in metric.arrays)
+    return float(metric.function(first, second))

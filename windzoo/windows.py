@@ -1,0 +1,151 @@
+"""Window sets: batches of a plant for `model.fit`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from numbers import Real
+from typing import Any
+
+import keras
+import numpy as np
+
+from windzoo.data.describing import describe_windows
+from windzoo.data.plant import Plant, Time, check_plant
+from windzoo.data.quality import Quality
+from windzoo.data.spec import Spec
+from windzoo.data.splitting import training_windows, unrestricted, windows_between
+from windzoo.data.task import Task
+from windzoo.data.windowing import Windows
+from windzoo.errors import WindzooError
+from windzoo.registry import Model, get_entry
+from windzoo.spans import Span, Steps, parse_steps
+
+
+class WindowSet(keras.utils.PyDataset):
+    """Batches of `(inputs, targets)`, gathered one at a time. `make_windows` makes them.
+
+    Attributes:
+        spec: What a builder and a loss need.
+        plant: The whole plant, as it was given.
+        split: The rows at which validation and the test begin.
+        windows: This set's windows, over the cleaned plant.
+    """
+
+    def __init__(
+        self,
+        windows: Windows,
+        spec: Spec,
+        batch_size: int = 32,
+        *,
+        seed: int | None = None,
+        per_epoch: int | None = None,
+        plant: Plant | None = None,
+        split: tuple[int, int] | None = None,
+    ) -> None:
+        """With `seed`, each epoch draws `per_epoch` windows (by default all), in a fresh order."""
+        super().__init__()
+        self.windows, self.spec, self.batch_size = windows, spec, batch_size
+        self.plant = windows.plant if plant is None else plant
+        self.split = split or (len(self.plant), len(self.plant))
+        self._random = None if seed is None else np.random.default_rng(seed)
+        self._order = np.arange(min(per_epoch or len(windows), len(windows)))
+        self.on_epoch_end()
+
+    def __repr__(self) -> str:
+        first, last = self.plant.stamps_at(self.windows.first[[0, -1]])
+        return f"WindowSet({len(self.windows):,} windows, first steps from {first} to {last})"
+
+    def __len__(self) -> int:
+        return -(-len(self._order) // self.batch_size)
+
+    def __getitem__(self, index: int) -> tuple[Any, np.ndarray]:
+        start = range(len(self))[index] * self.batch_size
+        batch = self.windows[self._order[start : start + self.batch_size]]
+        inputs = batch.inputs(self.spec)
+        return inputs if len(inputs) > 1 else next(iter(inputs.values())), batch.targets()
+
+    def on_epoch_end(self) -> None:
+        """Draw the next epoch's windows: one from each equal stretch of time."""
+        if self._random is not None:
+            edges = np.arange(len(self._order) + 1) * len(self.windows) // len(self._order)
+            self._order = self._random.permutation(self._random.integers(edges[:-1], edges[1:]))
+
+
+def make_windows(
+    plant: Plant,
+    *,
+    lookback: Steps = 24,
+    horizon: Steps | None = None,
+    split: Sequence[float] | Sequence[Time] = (0.7, 0.15, 0.15),
+    stride: Steps = 1,
+    batch_size: int = 32,
+    model: Model | None = None,
+    gap: Steps = 0,
+    data_delay: Span | int = 0,
+    seed: int = 0,
+) -> tuple[WindowSet, WindowSet, WindowSet]:
+    """Cut a plant into training, validation and test windows, in time order.
+
+    No target is in two sets, and all that is learned, such as scales, comes from the first.
+    Targets are NaN where nothing was measured, so train with one of `windzoo.losses`.
+
+    Args:
+        plant: From `windzoo.read`.
+        lookback: The measured steps that a model sees, or a span such as `"4h"`.
+        horizon: The steps that it forecasts, or a span. By default, a day.
+        split: Three shares of the measured rows, or the two times at which validation and the
+            test begin.
+        stride: The steps from one window to the next.
+        batch_size: The windows in a batch.
+        model: A model whose derived inputs, such as EMD components, the windows should hold.
+        gap: Steps to skip before the horizon.
+        data_delay: How late measurements arrive.
+        seed: For the order of the training windows.
+    """
+    check_plant(plant)
+    task = Task.parse(plant, horizon=horizon, lookback=lookback, gap=gap, data_delay=data_delay)
+    every = parse_steps(stride, plant.step, "stride", least=1)
+    if batch_size < 1:
+        raise WindzooError(f"batch_size is {batch_size}. Give 1 or more.")
+    validate_from, test_from = edges = _split_rows(plant, split)
+    quality = Quality.fit(plant.rows(0, validate_from))
+    clean = unrestricted(quality.clean(plant))
+    parts = [
+        training_windows(clean, task, validate_from),
+        windows_between(clean, task, validate_from, test_from),
+        windows_between(clean, task, test_from, len(plant)),
+    ]
+    for name, part in zip(("validation", "test"), parts[1:], strict=True):
+        if not len(part):
+            raise WindzooError(
+                f"The {name} part of the split holds no whole window of {task.horizon} steps. "
+                "Give it a larger share with split=, or shorten the horizon."
+            )
+    spec = describe_windows(parts[0], quality, get_entry(model).derive if model else None)
+    train, validation, test = (
+        WindowSet(part[::every], spec, batch_size, seed=order, plant=plant, split=edges)
+        for part, order in zip(parts, (seed, None, None), strict=True)
+    )
+    return train, validation, test
+
+
+def _split_rows(plant: Plant, split: Sequence[Any]) -> tuple[int, int]:
+    """The rows at which validation and the test begin."""
+    parts = list(split) if isinstance(split, list | tuple | np.ndarray) else []
+    shares = [float(part) for part in parts if isinstance(part, Real)]
+    if len(shares) == len(parts) == 2:
+        shares.append(1 - sum(shares))
+    rows = [0, 0]
+    if len(shares) == 3 and min(shares) > 0 and abs(sum(shares) - 1) < 1e-6:
+        measured = np.isfinite(plant.values[..., 0]).any(axis=1).cumsum()
+        counts = np.round(np.cumsum(shares[:2]) * measured[-1])
+        rows = np.searchsorted(measured, counts, side="right").tolist()
+    elif len(parts) == 2 and not shares:
+        rows = [plant.index_of_stamp(time, "split") for time in parts]
+    if not 0 < rows[0] < rows[1] < len(plant):
+        raise WindzooError(
+            f"split={split!r} does not cut the data in three. Give three shares that sum to 1, "
+            f"such as (0.7, 0.15, 0.15), or two rising times between {plant.times[0]} and "
+            f"{plant.times[-1]}."
+        )
+    return rows[0], rows[1]
