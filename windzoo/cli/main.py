@@ -12,6 +12,7 @@ from typing import Annotated
 
 import typer
 
+from windzoo import progress
 from windzoo.cli import messages
 from windzoo.cli.options import with_groups
 from windzoo.errors import WindzooError
@@ -83,6 +84,7 @@ def main() -> None:
     """The entry point."""
     # TensorFlow reads this as it loads, in the worker processes too.
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    progress.show()
     # A scheduler's stop unwinds like Ctrl-C, so that no draft file or worker is left behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A site's name must not end a run on a terminal that cannot show it.

@@ -29,6 +29,7 @@ Files = Annotated[
 SavedModel = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model that `windzoo fit` wrote.")
 ]
+ForecastOut = Annotated[Path, typer.Option("--out", metavar="CSV", help="The table to write.")]
 IssueTime = Annotated[
     str | None,
     typer.Option(

@@ -1,0 +1,43 @@
+"""`windzoo demo`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windzoo import sample
+from windzoo.cli.messages import say
+from windzoo.cli.options import Compute, check_out
+from windzoo.cli.predict import deliver
+
+MODELS = ["default", "gat_bilstm"]
+HORIZON = "6h"
+TEST_FROM = "2015-01-01"
+
+
+def demo(
+    compute: Compute,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path(
+        "windzoo-demo"
+    ),
+) -> None:
+    """Backtest two networks on a real wind farm, write a report, and make a forecast."""
+    check_out(out, [], folder=True)
+    say(
+        "La Haute Borne: 4 turbines of 2,050 kW (ENGIE, Etalab Open Licence 2.0).\n"
+        f"Training on January to March 2014, and forecasting January 2015, {HORIZON} ahead."
+    )
+
+    from windzoo.data.read import read
+    from windzoo.evaluation.backtesting import backtest
+    from windzoo.forecasting.forecaster import Forecaster
+
+    plant = read(sample.SCADA, **sample.OPTIONS)
+    result = backtest(plant, MODELS, horizon=HORIZON, test_from=TEST_FROM, **compute.arguments())
+    result.save(out)
+    print(result, end="\n\n", flush=True)
+
+    say("Training the default model on all of the sample, to forecast what follows it.")
+    forecaster = Forecaster(horizon=HORIZON, **compute.arguments()).fit(plant)
+    deliver(forecaster, plant, out / "forecast.csv", None, None)
+    say(f"Open {out / 'report.html'} in a browser. For your own data: windzoo inspect FILE")

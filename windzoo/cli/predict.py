@@ -1,0 +1,48 @@
+"""`windzoo predict`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from windzoo.cli.messages import say
+from windzoo.cli.options import (
+    Data,
+    Files,
+    ForecastOut,
+    IssueTime,
+    MaxAge,
+    SavedModel,
+    check_out,
+)
+
+if TYPE_CHECKING:
+    from windzoo.data.plant import Plant
+    from windzoo.forecasting.forecaster import Forecaster
+
+
+def predict(
+    model: SavedModel,
+    files: Files,
+    out: ForecastOut,
+    data: Data,
+    issue_time: IssueTime = None,
+    max_age: MaxAge = None,
+) -> None:
+    """Forecast with a saved model. It reads new files as it read those that it was trained on."""
+    check_out(out, [model, *files, *data.paths()])
+
+    from windzoo.forecasting.forecaster import load
+
+    forecaster = load(model)
+    plant = data.read(files, forecaster.fitted_.spec.recipe)
+    deliver(forecaster, plant, out, issue_time, max_age)
+
+
+def deliver(
+    forecaster: "Forecaster", plant: "Plant", out: Path, issue_time: str | None, max_age: str | None
+) -> None:
+    """Write one forecast, and say which period it covers."""
+    from windzoo.tables import write_csv
+
+    table = forecaster.predict(plant, issue_time=issue_time, max_age=max_age)
+    write_csv(table, out)
+    say(f"Wrote {out}")
