@@ -1,0 +1,71 @@
+site_name: windzoo
+site_description: A Keras model zoo for wind and solar power forecasting
+use_directory_urls: false  # so that the built manual opens from a folder
+
+theme:
+  name: material
+  font: false  # no request to a font host
+  features: [content.code.copy, navigation.sections, navigation.footer]
+
+markdown_extensions:
+  - admonition
+  - tables
+  - toc:
+      permalink: true
+  - pymdownx.highlight
+  - pymdownx.superfences:
+      custom_fences:
+        - name: mermaid
+          class: mermaid
+          format: !!python/name:pymdownx.superfences.fence_code_format
+
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            show_root_heading: true
+            show_root_full_path: false
+            show_source: false
+            show_bases: false
+            heading_level: 3
+            separate_signature: true
+            merge_init_into_class: true
+            members_order: source
+            docstring_section_style: list
+            docstring_options:
+              warnings: false
+
+nav:
+  - Start: index.md
+  - Forecasting:
+      - Command line: cli.md
+      - Reading files: reading.md
+      - Data quality: quality.md
+      - Weather: weather.md
+      - Backtests and scores: backtesting.md
+      - Daily operation: operation.md
+      - Export and serving: export.md
+  - The zoo:
+      - Plain Keras: keras.md
+      - The default model: default-model.md
+      - gat_bilstm: models/gat_bilstm.md
+      - gat_alstm: models/gat_alstm.md
+      - emd_bilstm_avrami: models/emd_bilstm_avrami.md
+      - s2sae_bilstm: models/s2sae_bilstm.md
+      - attention_bilstm: models/attention_bilstm.md
+      - References and classical models: baselines.md
+      - Explaining a model: explain.md
+      - Your own model: own-model.md
+  - Research:
+      - Benchmarks: benchmarks.md
+      - The papers, reproduced: reproduction.md
+      - Data sets: datasets.md
+      - Leak audit: audit.md
+      - Tuning: tuning.md
+      - Processes and clusters: cluster.md
+  - Reference:
+      - API: api.md
+      - Stored formats: formats.md
+      - Architecture: architecture.md
