@@ -51,26 +51,41 @@ def run_jobs(
     Args:
         function: What to run. It, its arguments and its result must pickle (by cloudpickle).
         arguments: A tuple of positional arguments for each job.
-        jobs: The most jobs at once. The default is the usable cores, 1 beside a GPU, and
-            all that fit on a cluster.
+        jobs: The most jobs at once. By default, as many as there are cores.
         cluster: The address of a running Ray cluster.
     """
-    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
-        raise WindzooError(f"--jobs is {jobs!r}. Give 1 or more, or leave it out to use all cores.")
+    _check(jobs)
     calls = [tuple(each) for each in arguments]
-    nested = "WINDZOO_WORKER" in os.environ
-    if cluster is not None and calls and not nested:
+    if cluster is not None and calls and not _in_worker():
         return _delivered(_on_cluster(function, calls, jobs or len(calls), cluster))
-    workers = 1 if nested or len(calls) < 2 else min(len(calls), jobs or _default_jobs())
+    workers = 1 if len(calls) < 2 else min(len(calls), job_count(jobs))
     if workers == 1:
         return ((index, function(*call)) for index, call in enumerate(calls))
     return _delivered(_in_processes(function, calls, workers))
 
 
-def _default_jobs() -> int:
+def job_count(jobs: int | None = None, cluster: str | None = None) -> int:
+    """How many jobs run at once: never more than there are cores, and one beside a GPU."""
     from joblib import cpu_count  # respects CPU affinity and cgroup limits
 
-    return 1 if _gpu_seen() else cpu_count()
+    _check(jobs)
+    if _in_worker() or jobs == 1:
+        return 1
+    if cluster is not None:
+        return jobs or max(int(_connected(cluster).cluster_resources().get("CPU", 1)), 1)
+    most, reason = (1, "they would share a GPU") if _gpu_seen() else (cpu_count(), "cores are few")
+    if jobs is not None and jobs > most:
+        note(f"Running {most} at a time, not --jobs {jobs}: {reason}.")
+    return min(jobs or most, most)
+
+
+def _check(jobs: int | None) -> None:
+    if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
+        raise WindzooError(f"--jobs is {jobs!r}. Give 1 or more, or leave it out to use all cores.")
+
+
+def _in_worker() -> bool:
+    return "WINDZOO_WORKER" in os.environ
 
 
 def _gpu_seen() -> bool:
