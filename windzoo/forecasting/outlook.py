@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from windzoo.data.plant import Plant
+from windzoo.data.windowing import Windows
 
 if TYPE_CHECKING:
     from windzoo.forecasting.fitted import Fitted
@@ -33,14 +33,13 @@ class Outlook:
     most: np.ndarray
 
     @classmethod
-    def predict(cls, fitted: Fitted, plant: Plant, issued: np.ndarray) -> Outlook:
-        """Run the model at each issue time [ns], and apply the plant's availability."""
-        spec, windows = fitted.spec, fitted.windows(plant, issued)
-        prediction = fitted.run(windows)
+    def predict(cls, fitted: Fitted, windows: Windows) -> Outlook:
+        """Run the model on its windows, and apply their plant's availability."""
+        spec, plant, prediction = fitted.spec, windows.plant, fitted.run(windows)
         mean, knots, quantiles = prediction.mean, prediction.knots, prediction.quantiles
-        least = np.minimum(np.asarray(spec.floor, np.float32), knots[..., 0])
-        most = np.fmin(np.asarray(spec.ceiling, np.float32), np.inf)
-        most = np.maximum(most, knots[..., -1])
+        top = np.where(np.isnan(spec.capacity), spec.peak, spec.capacity)
+        least = np.fmin(spec.floor.astype(np.float32), knots[..., 0])
+        most = np.fmax(top.astype(np.float32), knots[..., -1])
         if not plant.availability:
             return cls(mean, quantiles, knots, least, most)
         index = windows.first[:, None] + np.arange(spec.task.horizon)
@@ -51,7 +50,7 @@ class Outlook:
             np.minimum(quantiles * share[..., None], limit[..., None]),
             knots,
             np.minimum(least * share, limit),
-            np.minimum(np.where(share > 0, most, 0) * share, limit),
+            np.minimum(most * share, limit),
         )
 
     def __getitem__(self, window: int) -> Outlook:

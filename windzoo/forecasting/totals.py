@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,25 +23,40 @@ _UNIT = re.compile(r"([kmgt]?)(wh|w|j)(/m\^?[2²])?")
 
 
 class Periods(NamedTuple):
-    """The whole periods that one forecast covers.
+    """The steps or whole periods that one forecast delivers.
 
     Attributes:
         edges: (period + 1,) When they begin and end [ns since 1970].
         numbers: (period,) Their numbers. Period 1 is the first that ends after the issue time.
-        weights: (period, step) What each step of the horizon adds to each period.
+        scale: Turns the target's unit into the delivered one.
+        weights: (period, step) What each step of the horizon adds to each period; or (period,)
+            the step that each one is.
     """
 
     edges: np.ndarray
     numbers: np.ndarray
+    scale: float
     weights: np.ndarray
+
+    @property
+    def mixed(self) -> np.ndarray:
+        """(period,) Which of them draw on several steps."""
+        if self.weights.ndim == 1:
+            return np.zeros(len(self.weights), bool)
+        return np.count_nonzero(self.weights, axis=1) > 1
 
     def combine(self, values: np.ndarray) -> np.ndarray:
         """(step, ...) values as (period, ...), NaN where a step of the period is missing."""
+        if self.weights.ndim == 1:
+            return values[self.weights] * self.scale
         flat = values.reshape(len(values), -1)
         missing = np.isnan(flat)
-        combined = self.weights @ np.where(missing, 0, flat)
-        combined[self.weights @ missing > 0] = np.nan
-        return combined.reshape(len(self.weights), *values.shape[1:])
+        if missing.any():
+            combined = self.weights @ np.where(missing, 0, flat)
+            combined[self.weights @ missing > 0] = np.nan
+        else:
+            combined = self.weights @ flat
+        return combined.reshape(len(self.weights), *values.shape[1:]) * self.scale
 
 
 @dataclass(frozen=True)
@@ -86,23 +100,48 @@ class Delivery:
             adds=is_energy or energy is not None,
         )
 
-    def periods(self, plant: Plant, task: Task, issued: np.ndarray) -> Iterator[Periods]:
-        """For each issue time [ns], the local periods that lie wholly in its delivered steps."""
-        assert self.period is not None
+    def names(self, plant: Plant) -> tuple[str, ...]:
+        """The delivered sites."""
+        return (*plant.sites, TOTAL) if self.total else plant.sites
+
+    def with_total(self, values: np.ndarray) -> np.ndarray:
+        """(period, site, ...) values, and after the sites their sum if it is asked for."""
+        if not self.total:
+            return values
+        return np.concatenate([values, values.sum(axis=1, keepdims=True)], axis=1)
+
+    def periods(self, plant: Plant, task: Task, issued: np.ndarray) -> list[Periods]:
+        """For each issue time [ns], its delivered steps, or the local periods wholly in them."""
         step = plant.step.value
         starts = plant.begins_at(task.first(plant, issued))
+        delivered = task.delivered(plant, issued)
+        firsts, counts = delivered.argmax(axis=1), delivered.sum(axis=1)
+        if self.period is None:
+            return [
+                Periods(start + step * edges, edges[1:] + task.gap, self.scale, edges[:-1])
+                for start, edges in zip(
+                    starts, map(np.arange, firsts, firsts + counts + 1), strict=True
+                )
+            ]
         edges = _local_edges(plant, self.period, issued.min(), starts.max() + task.horizon * step)
-        for issue, start, delivered in zip(
-            issued, starts, task.delivered(plant, issued), strict=True
-        ):
+        found = []
+        for issue, start, first, count in zip(issued, starts, firsts, counts, strict=True):
             begins = start + step * np.arange(task.horizon)
-            first = np.searchsorted(edges, begins[delivered][0])
-            stop = np.searchsorted(edges, begins[delivered][-1] + step, side="right")
-            inside = edges[first:stop]
+            low = np.searchsorted(edges, begins[first])
+            high = np.searchsorted(edges, begins[first] + count * step, side="right")
+            inside = edges[low : max(high, low + 1)]
             overlap = np.diff(inside[:, None].clip(begins, begins + step), axis=0)
             weights = overlap / (step if self.adds else np.diff(inside)[:, None])
-            numbers = np.arange(first, stop - 1) - np.searchsorted(edges, issue, side="right") + 2
-            yield Periods(inside, numbers, (self.scale * weights).astype(np.float32))
+            numbers = np.arange(low, high - 1) - np.searchsorted(edges, issue, side="right") + 2
+            found.append(Periods(inside, numbers, self.scale, weights.astype(np.float32)))
+        if not any(len(each.numbers) for each in found):
+            begin, end = plant.times_from(starts[0] + step * (firsts[0] + np.r_[0, counts[0]]))
+            raise WindzooError(
+                f"The forecast from {begin.isoformat()} to {end.isoformat()} holds no whole local "
+                f"period of {format_span(self.period)}. Lengthen --horizon, issue it as a period "
+                "begins, or use --day-ahead."
+            )
+        return found
 
 
 def _parse_period(text: Span, horizon: pd.Timedelta) -> pd.Timedelta:
@@ -154,6 +193,12 @@ def _parse_unit(text: str) -> _Unit | None:
     prefix, base, area = found.groups()
     size = 1e-3 if text.startswith(("mW", "mJ")) else _PREFIXES[prefix]
     return _Unit(size / 3600 if base == "j" else size, base != "w", bool(area))
+
+
+def same_unit(first: str, second: str) -> bool:
+    """Whether two spellings, such as `kW` and `KW`, name one unit."""
+    one, other = (_parse_unit(text) or text.replace(" ", "").lower() for text in (first, second))
+    return one == other
 
 
 def _energy_scale(plant: Plant, energy: str) -> float:

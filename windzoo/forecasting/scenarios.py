@@ -1,0 +1,108 @@
+"""Scenarios: whole courses of all sites, from which totals and energy get their quantiles."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from windzoo.data.plant import Plant
+from windzoo.data.quantiles import probits
+from windzoo.errors import WindzooError
+from windzoo.forecasting.dependence import Dependence
+from windzoo.forecasting.layout import Layout
+from windzoo.forecasting.outlook import Outlook
+
+if TYPE_CHECKING:
+    from windzoo.forecasting.forecaster import Forecaster
+
+_MOST_ROWS = 50_000_000
+_STANDARD_VALUES = 400_000
+_STANDARD_COUNTS = (500, 2000)
+
+
+@dataclass(frozen=True, eq=False)
+class Draws:
+    """Where each scenario lies among the knots of a forecast, whatever their values.
+
+    Attributes:
+        below: (step, site, scenario) The flat index of the knot below.
+        part: How far it lies towards the next knot; outside 0 to 1 in the tails.
+    """
+
+    below: np.ndarray
+    part: np.ndarray
+
+    @classmethod
+    def of(cls, scores: np.ndarray, levels: Sequence[float]) -> Draws:
+        """Place (step, site, scenario) standard normal values among knots at `levels`."""
+        from scipy.special import ndtr
+
+        marks, knots = probits(levels), np.asarray(levels)
+        below = (np.searchsorted(marks, scores) - 1).clip(0, max(len(knots) - 2, 0))
+        above = np.minimum(below + 1, len(knots) - 1)
+        # Between knots the table's quantiles are linear in the level. The tails are normal.
+        inner = (ndtr(scores) - knots[below]) / (knots[above] - knots[below]).clip(1e-12)
+        outer = (scores - marks[below]) / (marks[above] - marks[below]).clip(1e-12)
+        part = np.where((scores < marks[0]) | (scores > marks[-1]), outer, inner)
+        cells = np.arange(scores[..., 0].size).reshape(*scores.shape[:2], 1)
+        return cls(cells * len(knots) + below, part.astype(np.float32))
+
+    def values(self, outlook: Outlook) -> np.ndarray:
+        """(step, site, scenario) The scenarios of one forecast."""
+        knots = outlook.knots
+        values = np.diff(knots, append=knots[..., -1:]).take(self.below)
+        values *= self.part
+        values += knots.take(self.below)
+        np.maximum(values, outlook.least[..., None], out=values)
+        return np.minimum(values, outlook.most[..., None], out=values)
+
+
+@lru_cache(maxsize=2)
+def standard_draws(dependence: Dependence, levels: tuple[float, ...]) -> Draws:
+    """The draws behind every forecast table of a model, so that a table holds no chance.
+
+    They come in mirrored pairs, and each step and site has one in each equal slice of its
+    distribution. That leaves far less sampling error than free draws would.
+    """
+    cells = len(dependence.shared) * len(dependence.modes)
+    count = int(np.clip(_STANDARD_VALUES // cells, *_STANDARD_COUNTS)) // 2 * 2
+    half = dependence.draw(count // 2, np.random.default_rng(0))
+    scores = np.concatenate([half, -half], axis=-1)
+    evenly = probits((np.arange(count) + 0.5) / count)
+    np.put_along_axis(scores, scores.argsort(axis=-1), evenly, axis=-1)
+    return Draws.of(scores, levels)
+
+
+def sample_table(
+    forecaster: Forecaster, plant: Plant, issued: np.ndarray | int, count: int, seed: int
+) -> pd.DataFrame:
+    """`count` equally likely scenarios for each issue time [ns], as a long table.
+
+    It has the rows of the forecast table for each `scenario`, with a `value` in each.
+    """
+    fitted, layout = forecaster.fitted_, Layout.of(forecaster, plant, issued)
+    for name, number, least in (("count", count, 1), ("seed", seed, 0)):
+        if not isinstance(number, Integral) or number < least:
+            raise WindzooError(f"{name} is {number!r}. Give a whole number of {least} or more.")
+    if layout.size * count > _MOST_ROWS:
+        raise WindzooError(
+            f"{count:,} scenarios would fill {layout.size * count:,} rows. "
+            f"Draw at most {_MOST_ROWS // layout.size:,} at once, and vary the seed."
+        )
+    outlook, parts = Outlook.predict(fitted, fitted.windows(plant, layout.issued)), []
+    for at, periods in enumerate(layout.periods):
+        # Seeded by the issue time too, or each morning's first scenario would err the same way.
+        random = np.random.default_rng([seed, abs(int(layout.issued[at]))])
+        draws = Draws.of(fitted.dependence.draw(count, random), fitted.levels)
+        parts.append(layout.delivery.with_total(periods.combine(draws.values(outlook[at]))))
+    values = layout.rows(parts)
+    table = layout.frame({}).iloc[np.tile(np.arange(len(values)), count)].reset_index(drop=True)
+    return table.assign(
+        scenario=np.arange(1, count + 1).repeat(len(values)), value=values.T.ravel()
+    )
