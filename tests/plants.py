@@ -27,7 +27,9 @@ def wind_plant(days=30, sites=2, weather=None, seed=0, **changes):
     The weather reaches two days beyond the measurements.
     """
     random, rows = np.random.default_rng(seed), days * 24
-    speed = np.abs(7 + 3 * drifting(random, rows + 48, 1) + 0.5 * drifting(random, rows + 48, sites))
+    speed = np.abs(
+        7 + 3 * drifting(random, rows + 48, 1) + 0.5 * drifting(random, rows + 48, sites)
+    )
     power = 100 * (1 - np.exp(-((speed / 9) ** 4))) + random.normal(0, 2, speed.shape)
     direction = (200 + 80 * drifting(random, rows + 48, sites)) % 360
     runs = ()

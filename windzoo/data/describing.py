@@ -90,7 +90,12 @@ def describe_arrays(
 ) -> Spec:
     """See `Spec.from_arrays`."""
     X, y = _numbers(X, "X"), _numbers(y, "y")
-    if X.ndim not in (3, 4) or y.ndim not in (1, 2, 3) or len(X) != len(y) or 0 in X.shape + y.shape:
+    if (
+        X.ndim not in (3, 4)
+        or y.ndim not in (1, 2, 3)
+        or len(X) != len(y)
+        or 0 in X.shape + y.shape
+    ):
         raise WindzooError(
             f"X has shape {X.shape} and y {y.shape}. X must be (sample, time, variable) or "
             "(sample, time, site, variable), and y (sample,), (sample, horizon) or (sample, "

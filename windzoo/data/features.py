@@ -51,6 +51,10 @@ def derive_features(values: Any, features: Sequence[Feature], xp: Any = np) -> A
         elif len(feature.sources) == 2:
             other = values[..., feature.sources[1]]
             speed = xp.sqrt(own * own + other * other + _CALM**2)
-            own = speed if feature.form == "speed" else (own if feature.form == "u" else other) / speed
+            own = (
+                speed
+                if feature.form == "speed"
+                else (own if feature.form == "u" else other) / speed
+            )
         columns.append(own)
     return xp.stack(columns, axis=-1)

@@ -48,7 +48,9 @@ class Spec:
     past_range: np.ndarray  # (2, site, past feature) minimum and maximum
     correlations: np.ndarray  # (past feature,) Pearson's r with the target
     known: tuple[str, ...] = ()
-    known_mean: np.ndarray | None = None  # (known feature,), pooled: weather means the same anywhere
+    known_mean: np.ndarray | None = (
+        None  # (known feature,), pooled: weather means the same anywhere
+    )
     known_scale: np.ndarray | None = None
     limits: np.ndarray | None = None  # (2, site, variable) a value outside these counts as missing
     roles: dict[str, str] = field(default_factory=dict)
@@ -167,7 +169,9 @@ class Spec:
         """Read what `to_json` wrote."""
         stored = json.loads(text)
         if stored.pop("version") > SPEC_VERSION:
-            raise WindzooError("This model was saved by a newer windzoo. Upgrade windzoo to open it.")
+            raise WindzooError(
+                "This model was saved by a newer windzoo. Upgrade windzoo to open it."
+            )
         stored = _with_arrays(stored)
         for name in ("sites", "variables", "known"):
             stored[name] = tuple(stored[name])

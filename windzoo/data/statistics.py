@@ -86,7 +86,9 @@ def correlations(features: np.ndarray, target: np.ndarray) -> np.ndarray:
         return np.nan_to_num(np.nanmean(by_site, axis=0))
 
 
-def power_curve(source: str, feature: int, speed: np.ndarray, power: np.ndarray) -> PowerCurve | None:
+def power_curve(
+    source: str, feature: int, speed: np.ndarray, power: np.ndarray
+) -> PowerCurve | None:
     """Bin (row, site) of power by (row, site) of speed. None if they never meet."""
     paired = np.isfinite(speed) & np.isfinite(power)
     if not paired.any():

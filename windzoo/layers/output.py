@@ -151,7 +151,9 @@ class Output(keras.layers.Layer):
         self.mean, self.scale = constant(parsed.mean)[:, None], constant(parsed.scale)[:, None]
         self.floor = constant(parsed.floor, -np.inf)[:, None]
         self.ceiling = constant(parsed.capacity, np.inf)[:, None]
-        self.sample_shape = np.array([*parsed.output_shape, *([len(levels)] if levels else [])], int)
+        self.sample_shape = np.array(
+            [*parsed.output_shape, *([len(levels)] if levels else [])], int
+        )
 
     def call(self, inputs: list[Tensor], training: bool = False) -> Tensor:
         values = inputs[0] * self.scale + self.mean

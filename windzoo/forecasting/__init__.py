@@ -1,0 +1,1 @@
+"""From a plant to a trained forecaster, its forecasts, and its files."""
