@@ -91,7 +91,7 @@ def _cross_products(X: np.ndarray, y: np.ndarray, group: np.ndarray) -> np.ndarr
 
 
 def _cross_validated(sums: np.ndarray) -> np.ndarray:
-    """(group, feature + 1) The weights whose penalties do best on the folds that they did not see."""
+    """(group, feature + 1) The weights whose penalties do best on unseen folds."""
     whole = sums.sum(axis=0)
 
     def error(pooled: float, own: float) -> float:

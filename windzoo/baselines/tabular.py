@@ -98,7 +98,7 @@ def _history(spec: Spec, windows: Windows, sites: Sites) -> np.ndarray:
 
 
 def _trends(past: np.ndarray, growth: int) -> np.ndarray:
-    """The newest value of (window, time, ...), then the steps between ever longer trailing means."""
+    """The newest value of (window, time, ...), then the steps between ever longer means."""
     length = past.shape[1]
     recent, seen = _tame(past[:, ::-1]), np.isfinite(past[:, ::-1])
     mean = np.take_along_axis(recent, seen.argmax(axis=1)[:, None], axis=1)[:, 0]

@@ -44,7 +44,7 @@ def forecast_table(
             _delivered(fitted, outlook[at], periods, layout.delivery, levels)
             for at, periods in enumerate(layout.periods[first : first + size])
         ]
-    names = ["forecast", *(f"q{np.format_float_positional(level)}" for level in levels)]
+    names = ["forecast", *map(quantile_name, levels)]
     columns = dict(zip(names, np.ascontiguousarray(layout.rows(parts).T), strict=True))
     if observed:
         measured = Windows(plant, task, layout.issued).targets()[..., None]
@@ -55,6 +55,11 @@ def forecast_table(
             ]
         )[:, 0]
     return layout.frame(columns)
+
+
+def quantile_name(level: float) -> str:
+    """The column of a quantile, such as `q0.1`."""
+    return f"q{np.format_float_positional(level)}"
 
 
 def _delivered(
