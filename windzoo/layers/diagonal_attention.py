@@ -123,8 +123,9 @@ class DiagonalGraphAttention(keras.layers.Layer):
 
 
 def _weights(own: Tensor, other: Tensor, prior: Tensor) -> Tensor:
-    scores = tf.nn.leaky_relu(own[..., :, None] + other[..., None, :], _LEAK)
-    return ops.softmax(scores + prior)  # equation 6
+    scores = tf.nn.leaky_relu(own[..., :, None] + other[..., None, :], _LEAK) + prior
+    rows = tf.reshape(scores, (-1, prior.shape[-1]))  # oneDNN's softmax takes five axes at most
+    return tf.reshape(tf.nn.softmax(rows), tf.shape(scores))  # equation 6
 
 
 def _draw(values: Tensor, own: Tensor, other: Tensor, prior: Tensor) -> Tensor:

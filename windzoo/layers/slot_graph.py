@@ -17,7 +17,12 @@ class _SlotGraphLayer(keras.layers.Layer):
     """Applies a Spektral layer to each time slot of (batch, time, site, feature)."""
 
     def __init__(
-        self, adjacency: ArrayLike, channels: int, shared: bool, activation: str | None, **kwargs: Any
+        self,
+        adjacency: ArrayLike,
+        channels: int,
+        shared: bool,
+        activation: str | None,
+        **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self.links = np.asarray(adjacency, np.float32)

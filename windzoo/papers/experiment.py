@@ -49,7 +49,8 @@ class Training:
     Attributes:
         patience: Stop after this many epochs with no better validation loss.
         anneal: Let the learning rate fall to zero along a cosine.
-        pretrain_epochs: Epochs for each stage of the model's pretraining, if any.
+        penalty: Multiplies the model's own regularisation, so that trials can share a graph.
+        pretrain: Whether to run the model's pretraining first, if it has any.
     """
 
     epochs: int = 1
@@ -57,7 +58,8 @@ class Training:
     learning_rate: float = 1e-3
     patience: int | None = None
     anneal: bool = False
-    pretrain_epochs: int = 0
+    penalty: float = 1.0
+    pretrain: bool = False
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,7 @@ class Experiment:
         data: The name of one of the paper's data sets.
         test_from: The first stamp of the test period. A random split keeps its share of rows.
         lookback: The steps in a window.
+        seeds: How often it is run. With 0, the budget leaves it out.
         method: Turns a prepared run into an outcome.
         validation: The share of the other rows that is held back to choose the epoch.
         variables: The past variables beside the target, or None for all of them.

@@ -39,10 +39,13 @@ def plan(
         rows = list(table.rows)
         if seeds is not None:
             rows = [_with_seeds(row, seeds) for row in rows]
-        if table.compares:
+        if table.varies == "models":
             proposed = {row.case: row for row in rows}.values()
-            rows += [_of_user(row, model, rows) for row in proposed for model in models]
+            for model in dict.fromkeys(models):
+                rows += [_of_user(row, model, rows) for row in proposed]
             rows += [row.persistence() for row in proposed]
+        elif table.varies:
+            rows.append(replace(rows[0].persistence(), case="the same test rows"))
         tables.append(replace(table, rows=rows))
     return tables
 
@@ -55,7 +58,7 @@ def _with_seeds(row: Row, seeds: int) -> Row:
 
 def _of_user(proposed: Row, model: str, rows: list[Row]) -> Row:
     """The user's model with the inputs and the training of the proposed one."""
-    name = get_entry(model).name
+    label = get_entry(model).name
     if ".py:" in model:  # a worker may have another working folder
         file, _, builder = model.rpartition(":")
         model = f"{Path(file).resolve()}:{builder}"
@@ -63,11 +66,11 @@ def _of_user(proposed: Row, model: str, rows: list[Row]) -> Row:
         model=model,
         preset=None,
         settings={},
-        training=replace(proposed.experiment.training, pretrain_epochs=0),
+        training=replace(proposed.experiment.training, pretrain=True),
         leaks=proposed.experiment.leaks - {Leak.WHOLE_SERIES_EMD},
     )
-    taken = name in {row.model for row in rows} | {PERSISTENCE}
-    label = f"{name} (added)" if taken else name
+    while label in {PERSISTENCE, *(row.model for row in rows)}:
+        label += " (added)"
     return replace(proposed, model=label, experiment=experiment, published={})
 
 

@@ -7,7 +7,7 @@ import pkgutil
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import inf
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from windzoo.data.plant import Plant
 from windzoo.errors import unknown
@@ -62,10 +62,20 @@ class Row:
 
     def persistence(self) -> Row:
         """Persistence on the same test rows."""
-        plain = self.experiment.but(method=persist, model=PERSISTENCE, preset=None, settings={})
-        split = plain.leaks & {Leak.RANDOM_SPLIT}
-        plain = plain.but(leaks=split, seeds=plain.seeds if split else 1)
-        return replace(self, model=PERSISTENCE, experiment=plain, published={})
+        given = self.experiment
+        split = given.leaks & {Leak.RANDOM_SPLIT}
+        plain = Experiment(
+            given.data,
+            given.test_from,
+            lookback=1,
+            method=persist,
+            model=PERSISTENCE,
+            seeds=given.seeds if split else 1,
+            leaks=split,
+            variables=(),
+            reach=given.reach,
+        )
+        return replace(self, model=PERSISTENCE, experiment=plain, published={}, clipped=False)
 
 
 @dataclass(frozen=True)
@@ -74,9 +84,9 @@ class Table:
 
     Attributes:
         metrics: Names from `scores.METRICS`, or of single numbers in the outcomes.
-        compares: Whether it compares models. Then each case gains persistence and the user's
-            models, and its last row, the proposed model, is what ratios refer to.
-        ablates: Whether its rows vary the protocol of the first one.
+        varies: What its rows differ in. A table of `"models"` gains persistence and the user's
+            models in each case, whose last row is the proposed model. One of `"settings"`, or of
+            steps of the `"protocol"`, gains one row of persistence.
         notes: What we chose where the paper is silent, and where we depart from it.
     """
 
@@ -85,8 +95,7 @@ class Table:
     metrics: Sequence[str]
     rows: Sequence[Row]
     notes: Sequence[str] = ()
-    compares: bool = False
-    ablates: bool = False
+    varies: Literal["models", "settings", "protocol"] | None = "models"
 
 
 class Cell(NamedTuple):
@@ -163,7 +172,7 @@ def ablation(
         for case, leaks in switched.items()
     ]
     title = f"One step of the protocol at a time: {row.model}, {row.case}"
-    return Table(name, title, metrics, rows, notes, ablates=True)
+    return Table(name, title, metrics, rows, notes, varies="protocol")
 
 
 def list_papers() -> list[str]:

@@ -48,6 +48,12 @@ class Run:
             self, plant=keeping(self.plant, variables), basis=keeping(self.basis, variables)
         )
 
+    def without_target(self) -> Plant:
+        """The plant with its target blanked, for a model that may not see it."""
+        values = self.plant.values.copy()
+        values[..., 0] = np.nan
+        return replace(self.plant, values=values)
+
     def outcome(self, forecast: np.ndarray) -> Outcome:
         """Forecasts of the test rows, (row, site), beside what was measured."""
         return {

@@ -39,12 +39,13 @@ def avrami_power(speed: ArrayLike, rated: float, k: float, n: float) -> np.ndarr
     return -rated * np.expm1(-k * np.maximum(np.asarray(speed, float), 0.0) ** n)
 
 
-def fit_avrami(speed: ArrayLike, power: ArrayLike) -> Avrami:
+def fit_avrami(speed: ArrayLike, power: ArrayLike, weights: ArrayLike = 1.0) -> Avrami:
     """Fit the curve by least squares (equation 17), leaving out pairs with a missing value.
 
     Args:
         speed: Wind speed [m/s].
         power: The power at each speed [any unit].
+        weights: For each pair, such as the number of readings in a bin.
 
     Raises:
         WindzooError: If the pairs cannot settle three constants.
@@ -59,6 +60,7 @@ def fit_avrami(speed: ArrayLike, power: ArrayLike) -> Avrami:
         )
     # The curve is zero in calm whatever its constants, so those pairs say nothing about them.
     usable = np.isfinite(speeds) & np.isfinite(powers) & (speeds > 0)
+    roots = np.sqrt(np.broadcast_to(np.asarray(weights, float), speeds.shape)[usable])
     speeds, powers = speeds[usable], powers[usable]
     if len(np.unique(speeds)) < len(Avrami._fields) or powers.max() <= 0:
         raise WindzooError(
@@ -72,7 +74,7 @@ def fit_avrami(speed: ArrayLike, power: ArrayLike) -> Avrami:
 
     def residuals(guess: np.ndarray) -> np.ndarray:
         rated, log_bend, n = guess
-        return -rated * np.expm1(-np.exp(n * (log_speeds - log_bend))) - shares
+        return roots * (-rated * np.expm1(-np.exp(n * (log_speeds - log_bend))) - shares)
 
     bounds = ([0.0, -2.0, _EXPONENTS[0]], [100.0, 2.0, _EXPONENTS[1]])
     rated, log_bend, n = least_squares(residuals, [1.0, 0.3, 3.0], bounds=bounds).x

@@ -1,0 +1,23 @@
+"""What the papers' networks and their baselines share."""
+
+from __future__ import annotations
+
+import keras
+
+from windzoo.errors import WindzooError
+from windzoo.registry import Range, Training
+
+TRAINING = Training(epochs=20, learning_rate=5e-3)
+"""Brief, with a falling learning rate: at these sizes, longer training only overfits."""
+
+PLAIN_ADAM = {"optimizer": "adam", "schedule": "constant", "loss": "mse", "stride": 1}
+"""How all five papers train: on squared errors, over every window, at one learning rate."""
+
+SEARCH = {"units": Range(8, 128, log=True), "learning_rate": Range(3e-4, 2e-2, log=True)}
+
+
+def dropping(rate: float) -> keras.layers.Dropout:
+    """A dropout layer, from a user's setting."""
+    if not 0 <= rate < 1:
+        raise WindzooError(f"The setting dropout is {rate}. Make it at least 0, and below 1.")
+    return keras.layers.Dropout(rate)

@@ -1,0 +1,200 @@
+"""The deep stacked sequence-to-sequence autoencoder (figure 5), and its three baselines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import keras
+from keras import ops
+from keras.layers import GRU, LSTM, Bidirectional, ReLU, RepeatVector
+
+from windzoo.data.spec import Spec
+from windzoo.data.task import Quantiles
+from windzoo.errors import unknown
+from windzoo.layers import PerSite, encode, head
+from windzoo.layers.base import Tensor
+from windzoo.models.common import PLAIN_ADAM, TRAINING, dropping
+from windzoo.models.pretraining import pretrain
+from windzoo.registry import Range, register
+
+CITATION = (
+    "Mughees, Jaffery, Mughees, Mughees and Ejsmont (2023). Bi-LSTM-based deep stacked "
+    "sequence-to-sequence autoencoder for forecasting solar irradiation and wind speed. "
+    "Computers, Materials & Continua. doi:10.32604/cmc.2023.038564"
+)
+
+# Section 3.3. The lookback and the batch size are ours. Each preset adds its row of table 1.
+_PUBLISHED = {**PLAIN_ADAM, "epochs": 400, "patience": 6, "lookback": 24, "batch_size": 64}
+# The ranges hold every row of table 1.
+_SEARCH = {
+    "units": Range(16, 250),
+    "learning_rate": Range(1e-3, 3e-2, log=True),
+    "l2": Range(1e-6, 1e-4, log=True),
+}
+_RELU = ("after", "cell", "none")
+
+_SHARED: dict[str, Any] = {"search": _SEARCH, "training": TRAINING, "pretrain": pretrain}
+
+
+@register(
+    citation=CITATION,
+    presets={
+        "mughees2023_wind": {**_PUBLISHED, "units": 250, "learning_rate": 0.0037, "l2": 1e-4},
+        "mughees2023_solar": {**_PUBLISHED, "units": 172, "learning_rate": 0.0149, "l2": 1e-4},
+    },
+    **_SHARED,
+)
+def s2sae_bilstm(
+    spec: Spec,
+    *,
+    quantiles: Quantiles | None = None,
+    units: int = 32,
+    dropout: float = 0.05,
+    l2: float = 1e-6,
+    relu: str = "after",
+    bounded: bool = True,
+) -> keras.Model:
+    """Three narrowing BiLSTMs encode the window as a vector, and three widening ones decode it.
+
+    `windzoo.pretrain` trains its layers one at a time, before `fit`.
+
+    Args:
+        spec: From a window set, or from `Spec.from_arrays`.
+        quantiles: Levels for a last axis of the output.
+        units: The width of the outermost layers, in each direction. It halves towards the middle.
+        dropout: The share of each layer's outputs that is dropped in training.
+        l2: The weight of the squared kernels in the loss.
+        relu: Where the paper's ReLU stands: `"after"` each layer, or as the activation of each
+            `"cell"`, which can spike. `"none"` leaves it out.
+        bounded: Whether the output keeps between the floor and a stated capacity.
+    """
+    return _s2sae("s2sae_bilstm", _bilstm, 3, spec, quantiles, units, dropout, l2, relu, bounded)
+
+
+@register(
+    citation=CITATION,
+    presets={
+        "mughees2023_wind": {**_PUBLISHED, "units": 108, "learning_rate": 0.0015, "l2": 1e-4},
+        "mughees2023_solar": {**_PUBLISHED, "units": 247, "learning_rate": 0.003, "l2": 1e-4},
+    },
+    **_SHARED,
+)
+def s2sae_shallow(
+    spec: Spec,
+    *,
+    quantiles: Quantiles | None = None,
+    units: int = 32,
+    dropout: float = 0.05,
+    l2: float = 1e-6,
+    relu: str = "after",
+    bounded: bool = True,
+) -> keras.Model:
+    """Baseline: `s2sae_bilstm` with two layers on each side."""
+    return _s2sae("s2sae_shallow", _bilstm, 2, spec, quantiles, units, dropout, l2, relu, bounded)
+
+
+@register(
+    citation=CITATION,
+    presets={
+        "mughees2023_wind": {**_PUBLISHED, "units": 61, "learning_rate": 0.0209, "l2": 1.4729e-5},
+        "mughees2023_solar": {**_PUBLISHED, "units": 248, "learning_rate": 0.003, "l2": 1e-4},
+    },
+    **_SHARED,
+)
+def s2sae_lstm(
+    spec: Spec,
+    *,
+    quantiles: Quantiles | None = None,
+    units: int = 32,
+    dropout: float = 0.05,
+    l2: float = 1e-6,
+    relu: str = "after",
+    bounded: bool = True,
+) -> keras.Model:
+    """Baseline: `s2sae_bilstm` with LSTMs that read forwards only."""
+    return _s2sae("s2sae_lstm", LSTM, 3, spec, quantiles, units, dropout, l2, relu, bounded)
+
+
+@register(
+    citation=CITATION,
+    presets={
+        "mughees2023_wind": {**_PUBLISHED, "units": 250, "learning_rate": 0.001, "l2": 1e-4},
+        "mughees2023_solar": {**_PUBLISHED, "units": 228, "learning_rate": 0.0018, "l2": 1.4046e-5},
+    },
+    **_SHARED,
+)
+def s2sae_gru(
+    spec: Spec,
+    *,
+    quantiles: Quantiles | None = None,
+    units: int = 32,
+    dropout: float = 0.05,
+    l2: float = 1e-6,
+    relu: str = "after",
+    bounded: bool = True,
+) -> keras.Model:
+    """Baseline: `s2sae_bilstm` with GRUs that read forwards only."""
+    return _s2sae("s2sae_gru", GRU, 3, spec, quantiles, units, dropout, l2, relu, bounded)
+
+
+def _s2sae(
+    name: str,
+    recurrent: Callable[..., keras.Layer],
+    depth: int,
+    spec: Spec,
+    quantiles: Quantiles | None,
+    units: int,
+    dropout: float,
+    l2: float,
+    relu: str,
+    bounded: bool,
+) -> keras.Model:
+    """Figure 5, from its input to its output."""
+    if relu not in _RELU:
+        raise unknown("place for the ReLU named", relu, _RELU)
+    penalty = keras.regularizers.L2(l2) if l2 else None
+    new_layer = partial(  # eq. 2
+        recurrent,
+        activation="relu" if relu == "cell" else "tanh",
+        kernel_regularizer=penalty,
+        recurrent_regularizer=penalty,
+    )
+    stage = partial(_stage, relu=relu == "after", dropout=dropout)
+    widths = [max(units >> level, 1) for level in range(depth)]
+
+    x = encode(spec)
+    h = window = keras.Input((spec.lookback, x.past.shape[-1]))
+    for level, width in enumerate(widths, 1):
+        h = stage(f"encoder_{level}", new_layer(width, return_sequences=level < depth), h)
+    h = RepeatVector(spec.horizon)(h)
+    for level, width in enumerate(reversed(widths), 1):
+        h = stage(f"decoder_{level}", new_layer(width, return_sequences=True), h, primed=level == 1)
+    decoded = PerSite(keras.Model(window, h, name="stack"), name="autoencoder")(x.past)
+    return head(x, decoded, quantiles=quantiles, bounded=bounded, regularizer=penalty, name=name)
+
+
+def _bilstm(units: int, **options: object) -> Bidirectional:
+    return Bidirectional(LSTM(units, **options))
+
+
+def _stage(
+    name: str, layer: keras.Layer, h: Tensor, *, relu: bool, dropout: float, primed: bool = False
+) -> Tensor:
+    """Apply a layer, its ReLU and its dropout, as one model that pretraining can take out.
+
+    A `primed` layer reads a repeated vector, which is also its first hidden state.
+    """
+    inputs = keras.Input((None, h.shape[-1]))
+    outputs = layer(inputs, initial_state=_first_state(layer, inputs[:, 0]) if primed else None)
+    outputs = dropping(dropout)(ReLU()(outputs) if relu else outputs)
+    return keras.Model(inputs, outputs, name=name)(h)
+
+
+def _first_state(layer: keras.Layer, vector: Tensor) -> list[Tensor]:
+    """Each direction starts from its own part of the vector, and an LSTM's cell from zero."""
+    if isinstance(layer, GRU):
+        return [vector]
+    parts = ops.split(vector, 2, axis=-1) if isinstance(layer, Bidirectional) else [vector]
+    return [state for part in parts for state in (part, ops.zeros_like(part))]

@@ -1,0 +1,88 @@
+"""Layer-wise pretraining of the stacked autoencoders (mughees2023, section 3.1)."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import keras
+import numpy as np
+from keras.layers import Dense, RepeatVector
+
+from windzoo.errors import WindzooError
+from windzoo.layers import PerSite
+from windzoo.layers.base import Tensor
+
+_MOST_VALUES = 10_000_000  # of the widest layer's outputs, which are held in memory
+
+
+def pretrain(
+    model: keras.Model,
+    windows: Any,
+    *,
+    epochs: int = 1,
+    batch_size: int = 64,
+    learning_rate: float = 3e-3,
+) -> list[list[float]]:
+    """Train a stacked autoencoder's layers one at a time, in place. Then fine-tune it with `fit`.
+
+    Each encoder layer learns, with its mirror in the decoder, to reproduce what the layer before
+    it gives (equation 1). No target is used.
+
+    Args:
+        model: An `s2sae_*` network.
+        windows: The training set of `make_windows`, or your own `X`.
+        epochs: For each layer. An epoch is every site's windows, or a sample of very many.
+        batch_size: The sequences in a batch.
+        learning_rate: Adam's.
+
+    Returns:
+        For each encoder layer, the mean squared error of the reproduction in each epoch.
+    """
+    if "autoencoder" not in [layer.name for layer in getattr(model, "layers", [])]:
+        raise WindzooError(
+            f"{getattr(model, 'name', model)!r} has no stacked autoencoder to pretrain. Give a "
+            "network such as windzoo.models.s2sae_bilstm(spec), or go straight to fit."
+        )
+    if min(epochs, batch_size) < 1:
+        raise WindzooError("pretrain needs epochs and batch_size of 1 or more.")
+    stack = model.get_layer("autoencoder").layer
+    encoders, decoders = (
+        [layer for layer in stack.layers if layer.name.startswith(side)]
+        for side in ("encoder", "decoder")
+    )
+    # A decoder layer mirrors the encoder layer whose output is as wide as its input.
+    mirrors = [[], *([layer] for layer in decoders[:1:-1]), decoders[:2]]
+    sequences = _sequences(model, windows, encoders[0].output_shape[-1])
+    steps, width = sequences.shape[1:]
+    losses = []
+    for encoder, mirror in zip(encoders, mirrors, strict=True):
+        h = inputs = keras.Input((steps, width))
+        h = RepeatVector(steps)(encoder(h)) if encoder is encoders[-1] else encoder(h)
+        for layer in mirror:
+            h = layer(h)
+        stage = keras.Model(inputs, Dense(width)(h))
+        stage.compile(keras.optimizers.Adam(learning_rate, clipnorm=1.0), "mse")
+        fitted = stage.fit(sequences, sequences, batch_size=batch_size, epochs=epochs, verbose=0)
+        losses.append(fitted.history["loss"])
+        if encoder is not encoders[-1]:
+            sequences = np.asarray(encoder(sequences))
+            width = sequences.shape[-1]
+    return losses
+
+
+def _sequences(model: keras.Model, windows: Any, width: int) -> np.ndarray:
+    """(sequence, time, feature) What the autoencoder gets from the windows."""
+    encoded = model.get_layer("autoencoder").input
+    past = next(tensor for tensor in model.inputs if tensor.name == "past")
+    most = max(_MOST_VALUES // (encoded.shape[1] * encoded.shape[2] * width), 1)
+    if hasattr(windows, "windows"):
+        raw: Tensor = windows.windows.thinned(min(most, len(windows) * windows.batch_size)).past()
+    else:
+        raw = np.asarray(windows, np.float32) if isinstance(windows, np.ndarray | list) else None
+    if raw is None or raw.shape[1:] != past.shape[1:] or not len(raw):
+        raise WindzooError(
+            f"pretrain needs the windows that the model was built for, of shape {past.shape}. "
+            "Give it the training set of make_windows, or your X."
+        )
+    raw = raw[:: -(-len(raw) // most)]
+    return np.asarray(PerSite.fold(keras.Model(past, encoded)(raw)))
