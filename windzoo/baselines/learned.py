@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import fields
+import inspect
 from typing import Any, ClassVar
 
 import numpy as np
@@ -14,7 +14,7 @@ from windzoo.baselines.regressors import PRESETS
 from windzoo.data.spec import Spec
 from windzoo.data.task import DAY
 from windzoo.data.windowing import Windows
-from windzoo.errors import WindzooError, unknown
+from windzoo.errors import WindzooError
 from windzoo.registry import Range, register
 
 _MOST_NUMBERS = 150_000_000  # rows times features, which sets the time that a fit takes
@@ -118,13 +118,16 @@ class _Regression(Ridge):
     kind: ClassVar[type[regressors.Regressor]]
     rows: ClassVar[int]
 
+    def __init_subclass__(cls) -> None:
+        """Show the regressor's settings as the class's own, for the registry to list and check."""
+        spec, *_ = inspect.signature(Ridge).parameters.values()
+        rows = inspect.Parameter("rows", inspect.Parameter.KEYWORD_ONLY, default=cls.rows)
+        own = inspect.signature(cls.kind).parameters.values()
+        cls.__signature__ = inspect.Signature([spec, *own, rows])  # type: ignore[attr-defined]
+
     def __init__(self, spec: Spec, *, seed: int = 0, **settings: Any) -> None:
         super().__init__(spec, seed=seed)
         self.most_rows = settings.pop("rows", self.rows)
-        choices = [field.name for field in fields(self.kind) if field.init and field.name != "seed"]
-        for name in settings:
-            if name not in choices:
-                raise unknown("setting of this model named", name, [*choices, "rows", "lookback"])
         if not isinstance(self.most_rows, int) or self.most_rows < 1:
             raise WindzooError(
                 f"The setting rows is {self.most_rows!r}. Give a count such as 5000."
@@ -175,12 +178,6 @@ class BoostedTrees(_Regression):
     """Gradient-boosted trees that start from the ridge forecast and learn what it misses."""
 
     kind, rows = regressors.BoostedTrees, 120_000
-
-    def __init__(
-        self, spec: Spec, *, seed: int = 0, learning_rate: float = 0.08, **settings: Any
-    ) -> None:
-        # Named here, or the registry would take it for the learning rate of a network's training.
-        super().__init__(spec, seed=seed, learning_rate=learning_rate, **settings)
 
     def fit(self, windows: Windows) -> None:
         """Learn from the windows' targets."""

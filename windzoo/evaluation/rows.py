@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from windzoo.data.plant import Plant
-from windzoo.errors import WindzooError
+from windzoo.data.quality import FLAGS, Quality
+from windzoo.errors import WindzooError, unknown
 from windzoo.evaluation.contender import Contender
 from windzoo.forecasting.totals import Delivery
 
@@ -23,6 +24,17 @@ _DAYLIGHT_DAYS, _DAYLIGHT_SHARE = 21, 0.01
 def instants(times: pd.Series) -> np.ndarray:
     """Times as ns since 1970."""
     return pd.DatetimeIndex(times).as_unit("ns").asi8
+
+
+def flagged(plant: Plant, stop: int, leave_out: str | Sequence[str]) -> dict[str, np.ndarray]:
+    """(time, site) The rows that each named flag marks, by checks fitted before row `stop`."""
+    names = leave_out.split(",") if isinstance(leave_out, str) else leave_out
+    names = [name.strip() for name in names if name.strip()]
+    for name in names:
+        if name not in FLAGS:
+            raise unknown("quality flag", name, FLAGS)
+    flags = Quality.fit(plant.rows(0, stop)).flags(plant) if names else {}
+    return {name: flags[name] for name in names}
 
 
 @dataclass(frozen=True, eq=False)

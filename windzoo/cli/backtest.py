@@ -1,0 +1,84 @@
+"""`windzoo backtest`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from windzoo.cli.messages import say
+from windzoo.cli.options import Compute, Data, Files, Model, References, Seeds, Task, check_out
+
+if TYPE_CHECKING:
+    from windzoo.evaluation.result import Result
+
+ResultOut = Annotated[
+    Path,
+    typer.Option("--out", metavar="DIR", help="For forecasts.csv, scores.csv and report.html."),
+]
+LeaveOut = Annotated[
+    str,
+    typer.Option(
+        "--leave-out",
+        metavar="A,B",
+        help="Do not score rows with these flags: frozen, impossible, outage, dark_output.",
+    ),
+]
+Every = Annotated[
+    str | None,
+    typer.Option(
+        "--every", metavar="N|SPAN", help="From one issue time to the next. Default: the horizon."
+    ),
+]
+Refit = Annotated[
+    str | None,
+    typer.Option("--refit", metavar="SPAN", help="Train again after each such span, such as 92d."),
+]
+
+
+def backtest(
+    files: Files,
+    test_from: Annotated[str, typer.Option(metavar="TIME", help="The first valid time.")],
+    out: ResultOut,
+    data: Data,
+    task: Task,
+    model: Model,
+    compute: Compute,
+    every: Every = None,
+    refit: Refit = None,
+    seeds: Seeds = None,
+    references: References = None,
+    leave_out: LeaveOut = "",
+) -> None:
+    """Replay the past as in operation, and score the forecasts beside references."""
+    check_result_out(out, [*files, *data.paths()])
+    options = task.arguments() | model.arguments() | compute.arguments()
+    plant = data.read(files)
+
+    from windzoo.evaluation import backtesting
+
+    result = backtesting.backtest(
+        plant,
+        options.pop("model", "default"),
+        test_from=test_from,
+        every=every,
+        refit=refit,
+        seeds=seeds,
+        references=references,
+        leave_out=leave_out,
+        **options,
+    )
+    publish(result, out)
+
+
+def check_result_out(out: Path, inputs: list[Path]) -> None:
+    """Refuse a folder that cannot be written, or in which a result would replace an input."""
+    check_out(out, inputs, folder=True)
+    for name in ("forecasts.csv", "scores.csv", "report.html"):
+        check_out(out / name, inputs)
+
+
+def publish(result: "Result", out: Path) -> None:
+    """Write a result's files, and print its summary."""
+    result.save(out)
+    print(result, flush=True)
+    say(f"Wrote {out}. Open {out / 'report.html'} in a browser.")
