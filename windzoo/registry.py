@@ -60,7 +60,7 @@ class Training:
     weight_decay: float = 0.01  # for AdamW
     schedule: str = "cosine"  # or "constant"
     patience: int | None = None  # epochs without gain on held-back time, before stopping
-    loss: str = "pinball"  # or "mse" or "mae", whose quantiles come from held-back residuals
+    loss: str = "pinball"  # or "pinball+mse"; or "mse" or "mae", with quantiles from residuals
     stride: int | None = None  # an epoch is rows / stride windows; by default, rows / horizon
     members: int = 1  # seeds that are averaged
     pretrain: bool = True  # whether to run the entry's pretraining step, if it has one
@@ -87,6 +87,7 @@ class Entry:
     training: Training = Training()
     derive: Components | None = None
     pretrain: Callable[..., Any] | None = None
+    adapt: Callable[..., Mapping[str, Any]] | None = None
 
     @property
     def is_network(self) -> bool:
@@ -98,12 +99,15 @@ class Entry:
         return name in inspect.signature(self.builder).parameters
 
     def resolve(
-        self, preset: str | None = None, settings: Mapping[str, Any] | None = None
+        self,
+        preset: str | None = None,
+        settings: Mapping[str, Any] | None = None,
+        adapted: Mapping[str, Any] | None = None,
     ) -> tuple[dict[str, Any], Training]:
-        """The builder's settings and the training, from the defaults, a preset and `settings`."""
+        """The builder's settings and the training. `settings` beat a preset, and that `adapted`."""
         if preset is not None and preset not in self.presets:
             raise unknown(f"preset of {self.name} named", preset, self.presets)
-        chosen = {**(self.presets[preset] if preset else {}), **(settings or {})}
+        chosen = {**(adapted or {}), **(self.presets[preset] if preset else {}), **(settings or {})}
         _, *parameters = inspect.signature(self.builder).parameters.values()
         open_ended = any(p.kind is p.VAR_KEYWORD for p in parameters)
         own = {
@@ -149,6 +153,7 @@ def register(
     training: Training | Mapping[str, Any] | None = None,
     derive: Components | None = None,
     pretrain: Callable[..., Any] | None = None,
+    adapt: Callable[..., Mapping[str, Any]] | None = None,
 ) -> Any:
     """Add a builder, `(spec, *, quantiles=None, **settings) -> keras.Model`, to the zoo.
 
@@ -163,6 +168,7 @@ def register(
         training: Defaults of training, such as `{"epochs": 20, "lookback": 48}`.
         derive: The EMD components that it takes as an input.
         pretrain: `(model, windows) -> None`, which sets weights before training.
+        adapt: `(plant, horizon) -> dict`, defaults of training that depend on the data.
     """
 
     def add(builder: Callable[..., Any]) -> Callable[..., Any]:
@@ -179,6 +185,7 @@ def register(
             training if isinstance(training, Training) else Training(**(training or {})),
             derive,
             pretrain,
+            adapt,
         )
         return builder
 

@@ -6,10 +6,9 @@ import numpy as np
 
 from windzoo.data.plant import Plant
 from windzoo.data.spec import Spec
-from windzoo.data.task import DAY
+from windzoo.data.task import DAY, YEAR_NS
 from windzoo.data.windowing import Windows
 
-_YEAR_NS = int(365.2425 * DAY.value)
 _SEASONS = 52
 _MOST_SLOTS = 288
 _OLDEST_STEPS = 1024  # an older measurement says no more than the mean does
@@ -96,7 +95,7 @@ def clearness(table: np.ndarray, windows: Windows) -> np.ndarray:
 
 def _calendar(plant: Plant, index: np.ndarray, slots: int) -> tuple[np.ndarray, np.ndarray]:
     middle = plant.begins_at(index) + plant.step.value // 2
-    return middle % _YEAR_NS * _SEASONS // _YEAR_NS, middle % DAY.value * slots // DAY.value
+    return middle % YEAR_NS * _SEASONS // YEAR_NS, middle % DAY.value * slots // DAY.value
 
 
 def _kernel(size: int, sharpness: float) -> np.ndarray:

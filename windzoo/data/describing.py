@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windzoo.data import statistics
+from windzoo.data.envelope import fit_envelope
 from windzoo.data.features import Feature, derive_features, plan_features
 from windzoo.data.roles import ROLES
 from windzoo.data.spec import Components, Spec
@@ -43,6 +44,7 @@ def describe_windows(
         pooled = statistics.moments(known.reshape(-1, 1, len(known_plan)))
         known_mean, known_scale = pooled[0][0], pooled[1][0]
         curve = _power_curve("known", known_plan, known, sample.targets().reshape(len(known), -1))
+    peak, kind = statistics.peaks(target), quality.kind if quality else plant.kind
     return Spec(
         task=task,
         sites=plant.sites,
@@ -51,7 +53,7 @@ def describe_windows(
         scale=past_scale[:, 0],
         floor=statistics.floors(target),
         capacity=_for_each(plant.capacity, len(plant.sites)),
-        peak=statistics.peaks(target),
+        peak=peak,
         past_mean=past_mean,
         past_scale=past_scale,
         past_range=statistics.extremes(past),
@@ -62,15 +64,17 @@ def describe_windows(
         known_scale=known_scale,
         roles=dict(plant.roles),
         power_curve=curve or _power_curve("past", past_plan, past, target),
+        envelope=fit_envelope(plant.rows(0, stop), peak) if kind == "solar" else None,
         components=components,
         coordinates=plant.coordinates,
         geographic=plant.geographic,
-        kind=quality.kind if quality else plant.kind,
+        kind=kind,
         unit=plant.unit,
         step=plant.step.value,
         start=plant.start.value,
         end=int(plant.begins_at(np.array(stop))),
         has_seasons=plant.times_from(plant.begins_at(windows.first)).month.nunique() == 12,
+        restricted=bool(plant.availability),
         stamps=plant.stamps,
         zoned=plant.start.tz is not None,
         timezone=plant.timezone,

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from windzoo.data.envelope import Envelope
 from windzoo.data.features import Feature, plan_features
 from windzoo.data.graph import distances, nearest_neighbours
 from windzoo.data.statistics import PowerCurve
@@ -48,13 +49,12 @@ class Spec:
     past_range: np.ndarray  # (2, site, past feature) minimum and maximum
     correlations: np.ndarray  # (past feature,) Pearson's r with the target
     known: tuple[str, ...] = ()
-    known_mean: np.ndarray | None = (
-        None  # (known feature,), pooled: weather means the same anywhere
-    )
+    known_mean: np.ndarray | None = None  # (known feature,) pooled over the sites
     known_scale: np.ndarray | None = None
     limits: np.ndarray | None = None  # (2, site, variable) a value outside these counts as missing
     roles: dict[str, str] = field(default_factory=dict)
     power_curve: PowerCurve | None = None
+    envelope: Envelope | None = None
     components: Components | None = None
     coordinates: np.ndarray | None = None
     geographic: bool = True
@@ -64,6 +64,7 @@ class Spec:
     start: int | None = None  # [ns since 1970] when the first training interval begins
     end: int | None = None  # [ns since 1970] when the last one ends
     has_seasons: bool = False  # whether training saw the whole year, and so can learn its days
+    restricted: bool = False  # whether training had an availability file
     stamps: str = "end"
     zoned: bool = False  # whether times are in UTC, or as written
     timezone: str | None = None
@@ -175,7 +176,8 @@ class Spec:
         stored = _with_arrays(stored)
         for name in ("sites", "variables", "known"):
             stored[name] = tuple(stored[name])
-        for name, kind in (("task", Task), ("components", Components), ("power_curve", PowerCurve)):
+        parts = {"task": Task, "components": Components, "power_curve": PowerCurve, "envelope": Envelope}
+        for name, kind in parts.items():
             if stored[name] is not None:
                 stored[name] = kind(**_with_arrays(stored[name]))
         if stored["array_shapes"] is not None:

@@ -18,6 +18,7 @@ Quantiles = int | str | Sequence[float]
 """Levels such as `[0.1, 0.5, 0.9]`, or a count: 99 is 0.01 to 0.99."""
 
 DAY = pd.Timedelta(days=1)
+YEAR_NS = int(365.2425 * DAY.value)
 LONGEST_WINDOW = 20_000
 _MOST_QUANTILES = 999
 _CONTEXT_STEPS = 6
@@ -140,7 +141,7 @@ def parse_quantiles(quantiles: Quantiles | None) -> tuple[float, ...]:
 
 
 def daily_issues(plant: Plant, clock_time: str, first: int, stop: int) -> np.ndarray:
-    """The instants [ns] of a local time on each day from two before grid index `first` to `stop`."""
+    """The instants [ns] of a local time on each day, from two before row `first` to `stop`."""
     ends = plant.times_from(plant.begins_at(np.array([first, stop]))).tz_localize(None).normalize()
     days = pd.date_range(ends[0] - 2 * DAY, ends[1])
     return _instants(plant, days + pd.Timedelta(f"{clock_time}:00"))

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from windzoo.data.plant import Plant
-from windzoo.data.task import DAY, Task
+from windzoo.data.task import DAY, YEAR_NS, Task
 
 if TYPE_CHECKING:
     from windzoo.data.spec import Components, Spec
 
-_YEAR_NS = int(365.2425 * DAY.value)
 _BATCH_VALUES = 2_000_000
 
 
@@ -84,7 +83,7 @@ class Windows:
         """
         index = self.first[:, None] + np.arange(self.task.horizon)
         middle = self.plant.begins_at(index) + self.plant.step.value // 2
-        fractions = [middle % period / period for period in (DAY.value, _YEAR_NS)]
+        fractions = [middle % period / period for period in (DAY.value, YEAR_NS)]
         return np.stack(fractions, axis=-1).astype(np.float32)
 
     def components(self, components: Components) -> np.ndarray:

@@ -50,7 +50,7 @@ def fit_model(
     spec, levels = describe_windows(windows, quality, entry.derive), knots_for(quantiles)
     members, estimator = [], None
     if entry.is_network:
-        own = levels if training.loss == "pinball" and entry.takes("quantiles") else ()
+        own = levels if training.loss.startswith("pinball") and entry.takes("quantiles") else ()
         job = Job(entry, spec, settings, training, own, windows, seed)
         members, held_back = train_ensemble(job, jobs, cluster)
     else:

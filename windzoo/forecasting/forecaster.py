@@ -122,8 +122,9 @@ class Forecaster:
         if not isinstance(self.seed, Integral) or self.seed < 0:
             raise WindzooError(f"--seed is {self.seed!r}. Give a whole number of 0 or more.")
         entry, quantiles = get_entry(self.model), parse_quantiles(self.quantiles)
-        settings, training = entry.resolve(self.preset, self._settings())
-        task = self._task(plant, training)
+        task = self._task(plant, entry.resolve(self.preset, self._settings())[1])
+        adapted = entry.adapt(plant, task.horizon) if entry.adapt else None
+        settings, training = entry.resolve(self.preset, self._settings(), adapted)
         Delivery.parse(plant, task, total=self.total, period=self.period, energy=self.energy)
         self._fitted = fit_model(
             plant,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from windzoo.data.quantiles import mean_weights
 from windzoo.data.spec import Spec
 from windzoo.data.splitting import hold_back
 from windzoo.data.windowing import Windows
@@ -22,11 +23,14 @@ if TYPE_CHECKING:
 
 _LEAST_BATCHES = 24  # in an epoch, so that a few weeks of data still get enough steps
 _WARM_UP = 0.05
+_OF_MEAN = 0.5  # the weight of the expected value's squared error, beside the pinball loss
 _CHOICES = {
-    "loss": ("pinball", "mse", "mae"),
+    "loss": ("pinball", "pinball+mse", "mse", "mae"),
     "schedule": ("cosine", "constant"),
     "optimizer": ("adamw", "adam", "adamax", "nadam", "rmsprop", "sgd", "adagrad", "adadelta"),
 }
+
+Loss = Callable[[Any, Any], Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +122,13 @@ def _train(job: Job, member: int) -> tuple[keras.Model, HeldBack]:
     return model, held_back
 
 
-def _loss(job: Job) -> keras.losses.Loss:
+def _loss(job: Job) -> Loss:
     from windzoo import losses
 
+    if job.levels and job.training.loss == "pinball+mse":
+        pinball, squared = losses.Pinball(job.spec, job.levels), losses.MaskedMSE(job.spec)
+        weights = mean_weights(job.levels)[:, None]
+        return lambda y, knots: pinball(y, knots) + _OF_MEAN * squared(y, (knots @ weights)[..., 0])
     if job.levels:
         return losses.Pinball(job.spec, job.levels)
     return (losses.MaskedMAE if job.training.loss == "mae" else losses.MaskedMSE)(job.spec)
@@ -141,7 +149,7 @@ def _optimizer(training: Training, steps: int) -> keras.optimizers.Optimizer:
 
 
 def _training_step(
-    model: keras.Model, spec: Spec, loss: keras.losses.Loss, optimizer: keras.optimizers.Optimizer
+    model: keras.Model, spec: Spec, loss: Loss, optimizer: keras.optimizers.Optimizer
 ) -> Callable[[Any, np.ndarray], None]:
     """One step of descent, traced once. `model.fit` traces more, which dominates a short run."""
     import tensorflow as tf

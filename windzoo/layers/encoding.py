@@ -170,7 +170,7 @@ def _carried_forward(values: Tensor) -> Tensor:
 
 @serializable
 class Harmonics(keras.layers.Layer):
-    """From fractions of the day and the year to sines and cosines: two of the day, then the year's."""
+    """From fractions of the day and the year to sines and cosines: two daily, one yearly."""
 
     def __init__(self, seasons: bool, **kwargs: Any) -> None:
         super().__init__(**kwargs)

@@ -140,12 +140,14 @@ class Output(keras.layers.Layer):
     """From z-scores to bounded raw values of the spec's shape. It carries the spec in a model.
 
     It is called on `[values, *the model's inputs]`, so that Keras accepts an unused input.
+    With `raw` the values are in the target's unit already, and a zero stays exact.
     """
 
     def __init__(
-        self, spec: str, levels: Sequence[float] = (), bounded: bool = True, **kwargs: Any
+        self, spec: str, levels: Sequence[float] = (), bounded: bool = True, raw: bool = False, **kwargs: Any
     ) -> None:
         super().__init__(**kwargs)
+        self.raw = raw
         self.spec_json, self.levels, self.bounded = spec, np.array(levels, float), bounded
         parsed = Spec.from_json(spec)
         self.mean, self.scale = constant(parsed.mean)[:, None], constant(parsed.scale)[:, None]
@@ -156,7 +158,7 @@ class Output(keras.layers.Layer):
         )
 
     def call(self, inputs: list[Tensor], training: bool = False) -> Tensor:
-        values = inputs[0] * self.scale + self.mean
+        values = inputs[0] if self.raw else inputs[0] * self.scale + self.mean
         if self.bounded:
             kept = ops.minimum(ops.maximum(values, self.floor), self.ceiling)
             values = kept + _LEAK * (values - kept) if training else kept
@@ -170,4 +172,5 @@ class Output(keras.layers.Layer):
             "spec": self.spec_json,
             "levels": self.levels.tolist(),
             "bounded": self.bounded,
+            "raw": self.raw,
         }

@@ -6,7 +6,6 @@ import re
 from collections.abc import Callable
 
 import keras
-import numpy as np
 from keras import ops
 from keras.layers import LSTM, Bidirectional, Concatenate, Rescaling
 
@@ -17,7 +16,7 @@ from windzoo.layers import AvramiCurve, PerSite, encode, head
 from windzoo.layers.base import Tensor
 from windzoo.layers.encoding import Encoded
 from windzoo.models.common import PLAIN_ADAM, SEARCH, TRAINING
-from windzoo.physics.avrami import fit_avrami
+from windzoo.physics.avrami import fit_avrami_by_site
 from windzoo.registry import register
 
 CITATION = (
@@ -151,19 +150,8 @@ def _avrami_estimate(x: Encoded) -> Tensor:
             "--known, and if need be say so with --role COLUMN=wind_speed (roles= in Python). "
             "emd_bilstm needs none."
         )
-    rated, k, n = _fit_each_site(curve.speed, curve.power, curve.count)  # eq. 17
+    rated, k, n = fit_avrami_by_site(curve.speed, curve.power, curve.count)  # eq. 17
     weather = x.raw_known[:, -x.spec.horizon :] if curve.source == "known" else x.raw[:, -1:]
     power = AvramiCurve(rated, k, n, name="power_curve")(weather[..., curve.feature])
     share = Rescaling((1 / rated).tolist())(power)
     return ops.repeat(ops.expand_dims(ops.transpose(share, (0, 2, 1)), 1), x.spec.lookback, axis=1)
-
-
-def _fit_each_site(speed: np.ndarray, power: np.ndarray, count: np.ndarray) -> np.ndarray:
-    """(3, site) The constants, from bins. A site that settles none takes those of all together."""
-    fits = []
-    for site in zip(speed, power, count, strict=True):
-        try:
-            fits.append(fit_avrami(*site))
-        except WindzooError:
-            fits.append(fit_avrami(speed, power, count))
-    return np.transpose(fits)

@@ -79,3 +79,14 @@ def fit_avrami(speed: ArrayLike, power: ArrayLike, weights: ArrayLike = 1.0) -> 
     bounds = ([0.0, -2.0, _EXPONENTS[0]], [100.0, 2.0, _EXPONENTS[1]])
     rated, log_bend, n = least_squares(residuals, [1.0, 0.3, 3.0], bounds=bounds).x
     return Avrami(float(rated * top), float((typical * np.exp(log_bend)) ** -n), float(n))
+
+
+def fit_avrami_by_site(speed: np.ndarray, power: np.ndarray, count: np.ndarray) -> np.ndarray:
+    """(3, site) The constants, from bins. A site that settles none takes those of all together."""
+    fits = []
+    for site in zip(speed, power, count, strict=True):
+        try:
+            fits.append(fit_avrami(*site))
+        except WindzooError:
+            fits.append(fit_avrami(speed, power, count))
+    return np.transpose(fits)
