@@ -16,6 +16,7 @@ from windzoo.data.task import DAY, Quantiles, parse_quantiles
 from windzoo.layers import PerSite, encode, head
 from windzoo.layers.base import Tensor
 from windzoo.layers.encoding import Encoded
+from windzoo.layers.lead import ByLead
 from windzoo.layers.linear_path import LinearPath
 from windzoo.layers.output import Output, assemble
 from windzoo.layers.saturation import FREE_VALUES, SaturatingQuantiles
@@ -86,7 +87,7 @@ def default(
     if (earlier := features.earlier_days(x)) is not None:
         ahead.append(3 * earlier - 1)
     if spec.envelope is not None:
-        clear = Identity(name="clear_sky")(features.clear_sky(x, 0, horizon))
+        clear = Identity(name="envelope")(features.clear_sky(x, 0, horizon))
         ahead.append(3 * clear - 1)
     weather = features.weather(x) if spec.known else None
     steps = ops.concatenate(ahead + ([weather[:, -horizon:]] if spec.known else []), axis=-1)
@@ -102,13 +103,11 @@ def default(
     if past:
         state = _encoder(past[0], units, dropout)
         # Each step weighs the state in its own way: what was just measured fades with the lead.
-        hidden = hidden + _by_lead(Dense(width)(state), horizon)
+        hidden = hidden + ByLead(horizon)(Dense(width)(state))
     free = Dense(FREE_VALUES, kernel_initializer="zeros", name="free")(ops.silu(hidden))
     values = SaturatingQuantiles(levels)([free, forecast, error]) * full[:, None]
     if spec.envelope is not None:
         values = values * clear
-    else:
-        values = values + 0
     return assemble(x, Output(spec.to_json(), levels, raw=True, name="output"), values, "default")
 
 
@@ -116,12 +115,6 @@ def _encoder(history: Tensor, units: int, dropout: float) -> Tensor:
     """(batch, site, unit) What recent history says."""
     hidden = Dense(4 * units, "silu")(dropping(dropout)(history))
     return Dense(2 * units, "silu")(dropping(min(3 * dropout, 0.6))(hidden))
-
-
-def _by_lead(state: Tensor, horizon: int) -> Tensor:
-    from windzoo.layers.lead import ByLead
-
-    return ByLead(horizon)(state)
 
 
 def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool, decoder: str) -> Tensor:

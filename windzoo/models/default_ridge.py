@@ -52,8 +52,8 @@ def _examples(
     model: keras.Model, training: WindowSet, windows: Windows, steps: np.ndarray
 ) -> list[np.ndarray]:
     """For each window and site: history, then by step what lies ahead, the envelope, the share."""
-    spec, inputs = training.spec, list(model.get_layer("linear_path").input)
-    solar = [model.get_layer("clear_sky").output] if spec.envelope else []
+    spec, inputs = training.spec, keras.tree.flatten(model.get_layer("linear_path").input)
+    solar = [model.get_layer("envelope").output] if spec.envelope else []
     # Eagerly: on a few large batches that beats tracing.
     features, parts = keras.Function(model.inputs, [*inputs, *solar]), []
     for batch in windows.batches(max(4000 // len(spec.sites), 1)):
