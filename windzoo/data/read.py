@@ -1,129 +1,220 @@
-"""`windzoo.read`: from files to a plant. A first version, for plain tables."""
+"""`windzoo.read`: from files to a plant."""
 
 from __future__ import annotations
 
-import re
-from pathlib import Path
+import copy
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windzoo.data.availability import Restriction
+from windzoo.data.assembly import choosing, listings
+from windzoo.data.assembly.grid import Grid, is_daily
+from windzoo.data.assembly.known import known_runs
+from windzoo.data.assembly.measured import Learned, Setting, own_step, to_grid
+from windzoo.data.assembly.readings import collect
+from windzoo.data.assembly.variables import Variables, as_names
 from windzoo.data.plant import Plant
-from windzoo.data.runs import ALWAYS, Runs
 from windzoo.errors import WindzooError, unknown
-from windzoo.spans import parse_span
+from windzoo.reading.formats import Source
+from windzoo.reading.series import Form, Part, check_zones, read_parts
+from windzoo.reading.zones import check_zone
+from windzoo.spans import Span, parse_span
 
-_ROLES = {
-    "u": r"^u\d*$", "v": r"^v\d*$", "angle": r"^wa_|dir", "wind_speed": r"^ws|speed",
-    "temperature": r"^ot_|temp", "pressure": "pres", "irradiance": "ghi|radiation",
-}  # fmt: skip
-
-
-def _frame(source: Any) -> pd.DataFrame:
-    if isinstance(source, pd.DataFrame):
-        return source if isinstance(source.index, pd.RangeIndex) else source.reset_index()
-    if isinstance(source, list | tuple):
-        return pd.concat(map(_frame, source))
-    path = Path(source)
-    if not path.is_file():
-        raise WindzooError(f"There is no file {path}. Check the path.")
-    if path.suffix == ".parquet":
-        return _frame(pd.read_parquet(path))
-    if path.suffix == ".xlsx":
-        return pd.read_excel(path, engine="calamine")
-    frame = pd.read_csv(path)
-    if frame.columns[1].startswith("Unnamed"):
-        wide = pd.read_csv(path, header=[0, 1], index_col=[0, 1])
-        return wide.stack(0).reset_index()
-    return frame
-
-
-def _instants(column: pd.Series, zone: str | None) -> tuple[np.ndarray, bool]:
-    codes, distinct = pd.factorize(column)
-    zoned = bool(re.search(r":\d\d(Z|[+-]\d\d:\d\d)$", str(distinct[0])))
-    times = pd.to_datetime(distinct, utc=zoned).round("s")
-    if zone and not zoned:
-        times = times.tz_localize(zone)
-    return times.as_unit("ns").asi8[codes], zoned or bool(zone)
-
-
-def _mean(frame: pd.DataFrame, names: list[str], cell: Any, size: int) -> np.ndarray:
-    for name in names:
-        if name not in frame:
-            raise unknown("column", name, frame)
-    means = frame[names].astype(float).groupby(cell).mean()
-    return means.reindex(range(size)).to_numpy(np.float32, copy=True)
+Names = str | Sequence[str] | None
 
 
 def read(
-    source: Any, *, time: Any = None, target: Any = None, site: Any = None, past: Any = (),
-    known: Any = (), site_file: Any = None, location: Any = None, capacity: Any = None,
-    availability: Any = None, unit: Any = None, kind: Any = None, roles: Any = None,
-    timezone: Any = None, stamps: Any = None, dayfirst: Any = None, step: Any = None,
-    weather: Any = None, issued: Any = None, weather_delay: Any = None, weather_time: Any = None,
-    weather_timezone: Any = None, sheet: Any = None,
-) -> Plant:  # fmt: skip
-    """Read a plant's measurements."""
-    frame, past, known, stamps = _frame(source), list(past), list(known), stamps or "end"
-    time = time or next(name for name in frame if re.search("time|date", name.lower()))
-    recipe = {"time": time, "target": target, "site": site, "past": past, "known": known}
-    recipe |= {"timezone": timezone, "stamps": stamps, "issued": issued, "roles": roles}
-    recipe |= {"unit": unit, "weather_delay": weather_delay}
-    if not isinstance(target, str):
-        frame = frame.melt([time, *past], target, "site", "value")
-        target, site = "value", "site"
-    instants, zoned = _instants(frame[time], timezone)
-    width = int(np.median(np.diff(np.unique(instants))))
-    labels = frame[site] if site else pd.Series(target, frame.index)
-    codes, distinct = pd.factorize(labels, sort=True)
-    sites, origin = tuple(map(str, distinct)), instants.min()
-    row = (instants - origin) // width
-    shape, cell = (row.max() + 1, len(sites), -1), row * len(sites) + codes
-    values = _mean(frame, [target, *past], cell, shape[0] * shape[1]).reshape(shape)
-    runs = []
-    if own := [name for name in known if name in frame]:
-        ahead = _mean(frame, own, cell, shape[0] * shape[1]).reshape(shape)
-        runs.append(Runs(tuple(own), np.array([ALWAYS]), np.array([0]), ahead[None]))
-        values = values[: np.flatnonzero(np.isfinite(values).any(axis=(1, 2)))[-1] + 1]
+    source: Source,
+    *,
+    time: Names = None,
+    target: Names = None,
+    site: str | None = None,
+    past: Names = None,
+    known: Names = None,
+    site_file: Source | None = None,
+    location: tuple[float, float] | None = None,
+    capacity: float | None = None,
+    availability: Source | None = None,
+    unit: str | None = None,
+    kind: str | None = None,
+    roles: Mapping[str, str] | None = None,
+    timezone: str | None = None,
+    stamps: str | None = None,
+    dayfirst: bool | None = None,
+    step: Span | None = None,
+    weather: Source | None = None,
+    issued: str | None = None,
+    weather_delay: Span | None = None,
+    weather_time: Names = None,
+    weather_timezone: str | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    learned: Mapping[str, Any] | None = None,
+) -> Plant:
+    """Read a plant's measurements, and any weather forecasts, onto a regular time grid.
+
+    Args:
+        source: A file, a folder or a DataFrame, or a list of them that form one series.
+        time: The time column, or its parts. Default: the obvious one.
+        target: The column to forecast. A list makes each column a site. Default: the obvious one.
+        site: The column that names the site, in a long table.
+        past: Other measured columns to use.
+        known: Columns that are known ahead. Default: all numbers of the `weather` files.
+        site_file: A table of sites, with coordinates and capacity.
+        location: The plant's latitude and longitude [degrees].
+        capacity: Each site's capacity [the target's unit].
+        availability: A table of site, start, end, and a share or a limit.
+        unit: The target's unit, if its header has none.
+        kind: `"wind"` or `"solar"`. Default: learned from the data.
+        roles: What columns are, such as `{"Wa": "angle"}`. Default: from names, units and values.
+        timezone: The zone of stamps that have no offset, and of the output.
+        stamps: The edge of its interval that a stamp names, `"start"` or `"end"`.
+        dayfirst: Whether 01/02/2024 is 1 February. Default: what the dates show.
+        step: Resample to this step, such as `"1h"`.
+        weather: Files or DataFrames of weather forecasts.
+        issued: The column that says when each weather run was issued.
+        weather_delay: How long after that stamp a run arrives.
+        weather_time: The weather's time column, if it differs.
+        weather_timezone: The weather's zone, if it differs.
+        sheet: The sheet of a workbook.
+        decimal: The decimal mark, for numbers such as 1.234 that do not show it.
+        learned: What earlier files showed of their form. `read(new, **plant.recipe)` passes it.
+
+    Raises:
+        WindzooError: If the files cannot be read beyond doubt.
+    """
+    for option, value, choices in (("kind", kind, ("wind", "solar")), ("stamps", stamps, ("start", "end"))):
+        if value is not None and value not in choices:
+            raise unknown(f"--{option}", value, choices)
+    timezone = check_zone(timezone, "--timezone")
+    weather_timezone = check_zone(weather_timezone, "--weather-timezone")
+    wanted = None if step is None else parse_span(step, "--step").value
+    if wanted == 0:
+        raise WindzooError("--step must be longer than zero, such as 1h.")
+    delay = parse_span(weather_delay or 0, "--weather-delay").value
+    memory = Learned(**copy.deepcopy(dict(learned or {})))
+    form = Form(time, site, issued, timezone, dayfirst, sheet, decimal or memory.decimal, memory.order)
+    parts = read_parts(source, form)
+    site, zoned = parts[0].site, parts[0].zoned
+    forecasts: list[Part] = []
     if weather is not None:
-        table, names = _frame(weather), [name for name in known if name not in own]
-        valid = (_instants(table[weather_time or time], timezone)[0] - origin) // width
-        at = np.full(len(table), ALWAYS)
-        if issued:
-            at = _instants(table[issued], timezone)[0] + parse_span(weather_delay or 0, "").value
-        available, run = np.unique(at, return_inverse=True)
-        first = pd.Series(valid).groupby(run).min().to_numpy()
-        where = pd.Index(sites).get_indexer(table[site].astype(str)) if site in table else 0 * run
-        size = (len(first), (valid - first[run]).max() + 1, where.max() + 1)
-        cell = np.ravel_multi_index((run, valid - first[run], where), size)
-        ahead = _mean(table, names, cell, int(np.prod(size))).reshape(*size, -1)
-        runs.append(Runs(tuple(names), available, first, ahead))
-    found = {
-        name: role
-        for name in (target, *past, *known)
-        for role, pattern in reversed(_ROLES.items())
-        if re.search(pattern, name.lower())
-    }
-    places = np.tile(location, (len(sites), 1)).astype(float) if location else None
-    rated = None if capacity is None else np.full(len(sites), float(capacity))
-    geographic = True
-    if site_file is not None:
-        listing = _frame(site_file)
-        listing = listing.set_index(listing.iloc[:, 0].astype(str)).reindex(sites)
-        geographic = "Latitude" in listing
-        places = listing[["Latitude", "Longitude"] if geographic else ["x", "y"]].to_numpy(float)
-        if rated is None and "Rated_power" in listing:
-            rated = listing["Rated_power"].to_numpy(float)
-    stated = []
+        own = {"time": weather_time or time, "timezone": weather_timezone or timezone}
+        forecasts = read_parts(weather, replace(form, site=site, sheet=None, **own), runs=True, zoned=zoned)
+        for name in as_names(weather_time):
+            if not any(part.table.find(name) for part in forecasts):
+                raise choosing.no_column(forecasts, name)
+    if issued and not learned and not any(part.issued for part in parts + forecasts):
+        raise choosing.no_column(forecasts or parts, issued)
+
+    chosen = Variables.choose(parts, forecasts, target, past, known, later=bool(learned))
+    open_roles = chosen.settle_roles(memory, roles or {}, unit)
+    readings = collect(chosen.holding(parts), chosen.in_files, chosen.wide)
+    readings = readings.on_sites([name for name in readings.sites if name] or [""])
+    sites = tuple(name or chosen.target for name in readings.sites)
+    memory.step = own_step(readings, memory.step, wanted)
+    memory.edge = stamps or memory.edge or parts[0].edge
+    memory.order = next((part.stamps.order for part in parts if part.stamps.order), memory.order)
+    memory.decimal = parts[0].table.mark
+    shown = timezone or (parts[0].stamps.zone if zoned else None)
+    days_in = (shown or "UTC") if zoned and is_daily(wanted or memory.step) else None
+    if days_in and is_daily(memory.step):
+        clock = np.concatenate([part.stamps.clock for part in parts])
+        instants = np.concatenate([part.instants for part in parts])
+        local = pd.Series(clock, instants).groupby(level=0).first()
+        readings, zoned = replace(readings, instants=local[readings.instants].to_numpy()), False
+    if forecasts:
+        check_zones([(parts[0].table.source, parts[0].zoned), (forecasts[0].table.source, forecasts[0].zoned)])
+
+    # A later file's own unit wins over the remembered one, so that a change is noticed.
+    stated_unit, header_unit = unit, chosen.units[chosen.target]
+    unit = (header_unit or unit) if learned else (unit or header_unit)
+    listed = _sites(sites, site, unit, site_file, location, capacity)
+    plant = Plant(
+        start=pd.Timestamp(0, tz="UTC" if zoned else None),
+        step=pd.Timedelta(0),
+        values=np.empty(0),
+        sites=sites,
+        variables=chosen.measured,
+        stamps=memory.edge,
+        timezone=shown,
+        unit=unit,
+        kind=kind,
+        capacity=listed.capacity,
+        coordinates=listed.coordinates,
+        geographic=listed.geographic,
+    )
+    setting = Setting(plant, chosen.units, open_roles, chosen.meters, memory)
+    grid = to_grid(readings, setting, memory.step, wanted)
+    runs = known_runs(chosen, parts, forecasts, grid, setting, delay, days_in)
+    zone = None if days_in or not zoned else shown or "UTC"
+    restrictions = ()
     if availability is not None:
-        for entry in _frame(availability).to_dict("records"):
-            span = _instants(pd.Series([entry["start"], entry["end"]]), timezone)[0].tolist()
-            amounts = {key: entry[key] for key in ("share", "limit") if pd.notna(entry.get(key))}
-            stated.append(Restriction(entry.get("site"), span[0], span[1], **amounts))
-    start = pd.Timestamp(origin - width * (stamps == "end"), tz="UTC" if zoned else None)
-    return Plant(
-        start, pd.Timedelta(width), values, sites, (target, *past), stamps, timezone, tuple(runs),
-        found | (roles or {}), unit, kind, rated, places, geographic, tuple(stated), recipe,
-    )  # fmt: skip
+        restrictions = listings.read_availability(
+            availability, sites, site=site, unit=unit, zone=zone, order=memory.order, days_in=days_in
+        )
+    recipe = {
+        "time": time if isinstance(time, str) or time is None else list(time),
+        "target": list(chosen.wide) or chosen.target,
+        "site": site,
+        "past": list(chosen.past),
+        "known": list(chosen.known),
+        "location": None if location is None else list(map(float, location)),
+        "unit": stated_unit,
+        "kind": kind,
+        "timezone": timezone,
+        "dayfirst": dayfirst,
+        "step": None if wanted is None else f"{wanted // 10**9}s",
+        "issued": issued,
+        "weather_delay": f"{delay // 10**9}s" if delay else None,
+        "weather_time": as_names(weather_time) or None,
+        "weather_timezone": weather_timezone,
+        "sheet": sheet,
+        "learned": asdict(memory),
+    }
+    return replace(
+        plant,
+        start=pd.Timestamp(grid.first - grid.step * (memory.edge == "end"), tz=zone and "UTC"),
+        step=pd.Timedelta(grid.step),
+        values=_until_horizon(grid, chosen),
+        timezone=zone and shown,
+        weather=runs,
+        roles=chosen.final_roles(memory),
+        availability=restrictions,
+        recipe={name: value for name, value in recipe.items() if value is not None},
+    )
+
+
+def _sites(
+    sites: tuple[str, ...],
+    site: str | None,
+    unit: str | None,
+    site_file: Source | None,
+    location: tuple[float, float] | None,
+    capacity: float | None,
+) -> listings.Sites:
+    """The site file's facts, or those of the options where it has none."""
+    listed = listings.Sites() if site_file is None else listings.read_sites(site_file, sites, site, unit)
+    if location is not None and listed.coordinates is None:
+        listings.check_places(np.array(location, float), "--location")
+        listed = replace(listed, coordinates=np.tile(np.array(location, float), (len(sites), 1)))
+    if capacity is None:
+        return listed
+    if not 0 < float(capacity) < np.inf:
+        raise WindzooError(f"--capacity must be a number above zero, and is {capacity}.")
+    return replace(listed, capacity=np.full(len(sites), float(capacity)))
+
+
+def _until_horizon(grid: Grid, chosen: Variables) -> np.ndarray:
+    """The measured values, without the trailing rows that hold only known variables."""
+    count = len(chosen.measured)
+    measured = np.isfinite(grid.values[..., :count]).any(axis=(1, 2))
+    if not np.isfinite(grid.values[..., 0]).any() and not chosen.later:
+        raise WindzooError(f"The column {chosen.target!r} has no values. Check --target and --step.")
+    stop = int(np.flatnonzero(measured).max(initial=-1)) + 1
+    ahead = np.isfinite(grid.values[stop:, :, count : count + len(chosen.own_known)])
+    stop += int(ahead.any(axis=(1, 2)).argmax()) if ahead.any() else len(ahead)
+    with np.errstate(over="ignore"):
+        return np.ascontiguousarray(grid.values[:stop, :, :count], np.float32)

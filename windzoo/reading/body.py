@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from windzoo.errors import WindzooError, warn
 from windzoo.reading import cells, limits
-from windzoo.reading.header import SAMPLE_ROWS, Layout, Row, find_layout
+from windzoo.reading.header import SAMPLE_ROWS, Heading, Layout, Row, find_layout
 from windzoo.reading.table import NoTableError, Table
 
 
@@ -39,6 +39,21 @@ def from_rows(source: str, rows: list[Row], separator: str | None = None) -> Tab
         body[at] = row[:width] + [""] * (width - len(row))
     columns = [pa.array(column, pa.string()) for column in zip(*body, strict=True)]
     return from_columns(source, layout, columns, separator)
+
+
+def listing(source: str, rows: list[Row], separator: str | None) -> Table:
+    """A table whose header is its first row of full width, whatever stands below."""
+    filled = [(at, [cell.strip() for cell in row]) for at, row in enumerate(rows, 1)]
+    filled = [(at, row) for at, row in filled if sum(map(bool, row)) > 1]
+    if not filled:
+        raise NoTableError(f"{source} is empty. Give a table with a header.")
+    width = max(sum(map(bool, row)) for _, row in filled)
+    first = next(at for at, (_, row) in enumerate(filled) if sum(map(bool, row)) == width)
+    (_, names), *rest = filled[first:]
+    padded = [row + [""] * len(names) for _, row in rest]
+    columns = [pa.array([row[at] for row in padded], pa.string()) for at in range(len(names))]
+    headings = [Heading(name, cells.unit_in(name)) for name in names]
+    return Table.of(source, headings, columns, np.array([at for at, _ in rest], int), separator)
 
 
 def is_data(row: Row, layout: Layout) -> bool:

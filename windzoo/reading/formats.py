@@ -18,7 +18,7 @@ from windzoo.reading import body, cells, limits
 from windzoo.reading.header import Heading
 from windzoo.reading.sources import ZIP, Blob, blobs
 from windzoo.reading.table import NoTableError, Table, cell_text
-from windzoo.reading.text import read_text
+from windzoo.reading.text import all_rows, read_text
 
 OneSource = str | os.PathLike[str] | pd.DataFrame | pd.Series
 Source = OneSource | Sequence[OneSource]
@@ -37,6 +37,8 @@ def read_tables(
     if not parts or len(frames) + len(paths) < len(parts):
         raise WindzooError("Give a file, a folder or a DataFrame, or a list of them.")
     tables = [_from_frame("the DataFrame", pd.DataFrame(frame)) for frame in frames]
+    if not all(map(len, tables)):
+        raise NoTableError("The DataFrame is empty. Give a table with times and measured values.")
     found, refusal = set(), None
     for blob in blobs(paths):
         try:
@@ -56,21 +58,25 @@ def read_tables(
     return tables, found
 
 
-def read_table(source: Source, what: str) -> Table:
-    """The one table of a file that lists sites, outages or forecasts."""
-    tables, _ = read_tables(source)
-    if len(tables) > 1:
-        raise WindzooError(f"{what} must be one table, not {listed(t.source for t in tables)}.")
-    return tables[0]
+def read_listing(source: Source, option: str) -> Table:
+    """A small table of sites or outages. Any cell may be empty, and there may be no rows."""
+    if isinstance(source, pd.DataFrame):
+        return _from_frame(f"the table of {option}", source)
+    if not isinstance(source, str | os.PathLike) or len(found := list(blobs([source]))) > 1:
+        raise WindzooError(f"{option} takes one file or one DataFrame.")
+    blob = found[0]
+    if blob.data.startswith((ZIP, _OLD_EXCEL, b"PAR1")):
+        return _tables_in(blob, None, listing=True)[0]
+    return body.listing(blob.name, *all_rows(blob.name, blob.data))
 
 
-def _tables_in(blob: Blob, sheet: str | None) -> list[Table]:
+def _tables_in(blob: Blob, sheet: str | None, listing: bool = False) -> list[Table]:
     if not blob.data.startswith((ZIP, _OLD_EXCEL, b"PAR1")):
         return [read_text(blob.name, blob.data)]
     try:
         if blob.data.startswith(b"PAR1"):
             return [_from_parquet(blob)]
-        return _sheets(blob, sheet)
+        return _sheets(blob, sheet, listing)
     except (WindzooError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # a damaged workbook makes its Rust reader panic
@@ -83,12 +89,14 @@ def _from_parquet(blob: Blob) -> Table:
     import pyarrow.parquet
 
     file = pyarrow.parquet.ParquetFile(pa.BufferReader(blob.data))
+    if not file.metadata.num_rows:
+        raise NoTableError(f"{blob.name} holds no rows of data. Export it again.")
     size = file.metadata.num_rows * file.metadata.num_columns
     limits.check_limit(size, limits.MOST_VALUES, f"Values in {blob.name}", "Export fewer.")
     return _from_frame(blob.name, file.read().to_pandas())
 
 
-def _sheets(blob: Blob, wanted: str | None) -> list[Table]:
+def _sheets(blob: Blob, wanted: str | None, listing: bool) -> list[Table]:
     """The named sheet; or else all that hold a series, if they have the same columns."""
     from python_calamine import CalamineWorkbook
 
@@ -103,8 +111,11 @@ def _sheets(blob: Blob, wanted: str | None) -> list[Table]:
     for name in names:
         rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
         source = blob.name if len(workbook.sheet_names) == 1 else f"{blob.name} [{name}]"
+        text = [list(map(cell_text, row)) for row in rows]
+        if listing:
+            return [body.listing(source, text, None)]
         try:
-            tables[name] = body.from_rows(source, [list(map(cell_text, row)) for row in rows])
+            tables[name] = body.from_rows(source, text)
         except NoTableError:
             continue
     if not tables:
@@ -146,8 +157,6 @@ def _check_extent(blob: Blob) -> None:
 
 def _from_frame(source: str, frame: pd.DataFrame) -> Table:
     limits.check_limit(frame.shape[1], limits.MOST_COLUMNS, f"Columns in {source}", "Give fewer.")
-    if frame.empty:
-        raise NoTableError(f"{source} is empty. Give a table with a time and a measured value.")
     labelled = [(label, frame.iloc[:, at]) for at, label in enumerate(frame.columns)]
     for at, label in reversed(list(enumerate(frame.index.names))):
         level = frame.index.get_level_values(at)

@@ -58,6 +58,17 @@ def read_text(source: str, data: bytes) -> Table:
         ) from error
 
 
+def all_rows(source: str, data: bytes) -> tuple[list[Row], str]:
+    """The rows of a small file, which may hold nothing but names, and their separator."""
+    lines = [line for line in _as_utf8(source, data).decode().splitlines() if line[:4] != "sep="]
+    named = [line for line in lines if not re.search(r"\d", line)][:20] or lines[:1]
+    separator = max(_SEPARATORS, key=lambda sign: max((n.count(sign) for n in named), default=0))
+    try:
+        return list(_reader("\n".join(lines), separator)), separator
+    except csv.Error as error:
+        raise WindzooError(f"Cannot split {source} into cells ({error}). Export it again.") from error
+
+
 def _as_utf8(source: str, data: bytes) -> bytes:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if encoding is None and 4 * data[:400].count(0) > len(data[:400]):
