@@ -124,7 +124,7 @@ def _sheets(blob: Blob, wanted: str | None, listing: bool) -> list[Table]:
     series = {name: t for name, t in tables.items() if len(t) >= min(longest, 20) and _is_dated(t)}
     tables = series or {name: t for name, t in tables.items() if len(t) == longest}
     if len({frozenset(table.columns) for table in tables.values()}) > 1:
-        raise WindzooError(
+        raise NoTableError(
             f"{blob.name} has different tables on the sheets {listed(tables)}. "
             "Choose one with --sheet."
         )

@@ -171,7 +171,7 @@ def _even_columns(data: memoryview, layout: Layout, separator: str) -> list[pa.A
             pa.BufferReader(pa.py_buffer(data)),
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**23),
             pyarrow.csv.ParseOptions(
-                separator, ignore_empty_lines=False, invalid_row_handler=odd_row
+                delimiter=separator, ignore_empty_lines=False, invalid_row_handler=odd_row
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string())),
         )

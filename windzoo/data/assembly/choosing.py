@@ -5,15 +5,17 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 
+from windzoo.data import roles
+from windzoo.data.assembly.naming import role_of
 from windzoo.errors import WindzooError, listed, note, unknown
 from windzoo.reading import cells
 from windzoo.reading.series import Part
 
 _NOT_OUTPUT = re.compile(
     r"theoret|reactive|apparent|blind|set ?point|forecast|predict|curve|\bphs|phase|limit|factor"
-    r"|available|possible|expected|rated|capacity|consum|load|import|\b(?:min|max|std|dc|sd)\b"
+    r"|available|possible|expected|\brated|capacity|consum|\bload|import|\b(?:min|max|std|dc|sd)\b"
 )
-_POWER = re.compile(r"power|leistung|puissance|potencia|\b(?:p|pac|patv|pwr|target ?var|target)\b")
+_POWER = re.compile(r"power|leistung|puissance|potencia|\b(?:p(?! \d+ m\b)|pac|patv|pwr|target ?var|target)\b")
 _ENERGY = re.compile(r"energ|yield|produc|generat|output|ertrag|erzeug")
 _TIERS = (
     lambda words, unit: _POWER.search(words) or re.fullmatch("[kmg]?w", unit),
@@ -39,6 +41,8 @@ def target_candidates(parts: Sequence[Part]) -> list[str]:
         levels = next((p.table.headings[name].levels for p in parts if name in p.table.columns), ())
         own = [level for level in levels if any(tier(cells.words(level), "") for tier in _TIERS)]
         units[own[0] if own else name] = (unit or "").lower()
+    weather = (roles.PRESSURE, roles.TEMPERATURE, roles.ANGLE)
+    units = {n: unit for n, unit in units.items() if role_of(n, unit) not in weather} or units
     for tier in _TIERS:
         names = [name for name, unit in units.items() if tier(cells.words(name), unit)]
         if names := [name for name in names if not _NOT_OUTPUT.search(cells.words(name))]:

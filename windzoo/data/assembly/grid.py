@@ -204,14 +204,17 @@ def resampled(
         (index - first) * sites + readings.site,
         steps * sites,
         marked(readings.names, found, roles.ANGLE),
-        shares[:, None].ravel(),
+        shares,
     )
     enough = cover >= np.where(sums, _ENOUGH_OF_SUM, _ENOUGH) - 1e-9
     # A local day has 23 to 25 hours: what is covered more than once is still energy.
     values = np.where(enough, means * np.where(sums, cover.clip(1), 1), np.nan)
-    whole = steps - ((int(ends.max()) - phase) % step > 0 and steps > 1)
-    start = first * step + phase + step * (edge == "end")
-    return Grid(start, step, values.reshape(steps, sites, -1)[:whole])
+    values = values.reshape(steps, sites, -1)
+    # The data may only touch its first and its last interval.
+    skipped = int(steps > 1 and np.isnan(values[0, :, 0]).all() and np.isfinite(values[1:, :, 0]).any())
+    touched = (int(ends.max()) - phase) % step > 0 and np.isnan(values[-1]).all() and steps > 1
+    start = (first + skipped + (edge == "end")) * step + phase
+    return Grid(start, step, values[skipped : steps - touched])
 
 
 def is_daily(step: int) -> bool:
