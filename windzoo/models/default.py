@@ -67,6 +67,9 @@ def default(
     dropout: float = 0.1,
     mix_sites: bool = True,
     decoder: str = "conv",
+    trust: float | None = None,
+    summary: int = 16,
+    late: bool = False,
 ) -> keras.Model:
     """windzoo's own model, which adapts to the history, the weather and the sites that it is given.
 
@@ -96,7 +99,7 @@ def default(
 
     own = ops.concatenate([*ahead, 3 * forecast - 1], axis=-1)
     if spec.known:
-        decoded = _decoder(x, weather, units, dropout, mix_sites, decoder)
+        decoded = _decoder(x, weather, units, dropout, mix_sites, decoder, summary, late)
         own = ops.concatenate([own, decoded], axis=-1)
     width = 2 * units if spec.known else units
     hidden = Dense(width)(dropping(dropout)(own) if spec.known else own)
@@ -105,7 +108,7 @@ def default(
         # Each step weighs the state in its own way: what was just measured fades with the lead.
         hidden = hidden + ByLead(horizon)(Dense(width)(state))
     free = Dense(FREE_VALUES, kernel_initializer="zeros", name="free")(ops.silu(hidden))
-    values = SaturatingQuantiles(levels)([free, forecast, error]) * full[:, None]
+    values = SaturatingQuantiles(levels, trust)([free, forecast, error]) * full[:, None]
     if spec.envelope is not None:
         values = values * clear
     return assemble(x, Output(spec.to_json(), levels, raw=True, name="output"), values, "default")
@@ -117,7 +120,7 @@ def _encoder(history: Tensor, units: int, dropout: float) -> Tensor:
     return Dense(2 * units, "silu")(dropping(min(3 * dropout, 0.6))(hidden))
 
 
-def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool, decoder: str) -> Tensor:
+def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool, decoder: str, _SUMMARY: int, late: bool) -> Tensor:
     """(batch, step, site, unit) What the weather says, around each step and across the sites."""
     _, length, sites, _ = weather.shape
     hidden = Dense(units)(weather)
@@ -128,6 +131,9 @@ def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool,
             summary = EinsumDense("btnf,nfr->btr", (length, _SUMMARY))(dropping(dropout)(weather))
             hidden = hidden + EinsumDense("btr,nru->btnu", shape)(summary)
     hidden = ops.silu(hidden)
+    if late and sites > 1:
+        pooled = EinsumDense("btnu,nur->btr", (length, _SUMMARY))(dropping(dropout)(hidden))
+        hidden = hidden + EinsumDense("btr,nru->btnu", (length, sites, units))(pooled)
     if decoder == "lstm":
         around = PerSite(Bidirectional(LSTM(units, return_sequences=True)))(hidden)
     else:
