@@ -23,17 +23,17 @@ LEGEND = (
 def laid_out(table: Table, numbers: pd.DataFrame, proposed: dict[str, str]) -> pd.DataFrame:
     """A table's lines of `results.csv` as text. `proposed` names each case's proposed model."""
     numbers = numbers[numbers["table"] == table.name]
-    if table.ablates:
+    if table.varies == "protocol":
         return _ablation(table, numbers)
     blocks = []
     for metric in table.metrics:
         lines = numbers[numbers["metric"] == metric]
         cases = [part for _, part in lines.groupby("case", sort=False)]
-        for block in cases if table.compares else [lines]:
+        for block in cases if table.varies == "models" else [lines]:
             shown = block[["case", "model"]].assign(metric=_label(metric))
             for source, title in _SOURCES.items():
                 shown[title] = _texts(block, source)
-            if table.ranked and metric in METRICS and METRICS[metric].best:
+            if table.varies and metric in METRICS and METRICS[metric].best:
                 shown = shown.assign(**_standing(block, metric, proposed))
             blocks.append(shown)
     shown = pd.concat(blocks).fillna("")

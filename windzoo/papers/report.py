@@ -86,7 +86,7 @@ def write_report(results: Results, folder: Path) -> pd.DataFrame:
     report.text(layout.LEGEND)
 
     proposed = {
-        table.name: {row.case: row.model for row in table.rows if table.compares}
+        table.name: {row.case: row.model for row in table.rows if table.varies == "models"}
         for table in paper.tables(results.budget)
     }
     latex = []
