@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import logging
+import sys
 import warnings
 from collections.abc import Iterable
 
@@ -21,7 +22,10 @@ class WindzooWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Tell the user of something doubtful in their input."""
-    warnings.warn(message, WindzooWarning, stacklevel=2)
+    frame, level = sys._getframe(), 1
+    while frame.f_back and frame.f_globals.get("__name__", "").startswith("windzoo."):
+        frame, level = frame.f_back, level + 1  # so that it points at the user's own line
+    warnings.warn(message, WindzooWarning, stacklevel=level)
 
 
 def note(message: str) -> None:

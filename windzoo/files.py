@@ -20,6 +20,8 @@ def check_writable(path: PathLike, *, folder: bool = False) -> None:
     if path.exists() and path.is_dir() != folder:
         found, wanted = ("file", "folder") if folder else ("folder", "file")
         raise WindzooError(f"{path} is a {found}. Name a {wanted} to write.")
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise WindzooError(f"{path} is a device or a pipe. Name an ordinary file to write.")
     parent = next(parent for parent in path.absolute().parents if parent.exists())
     if not parent.is_dir() or not os.access(parent, os.W_OK):
         raise WindzooError(

@@ -16,13 +16,24 @@ def fit(
     task: Task,
     model: Model,
     compute: Compute,
+    like: Annotated[
+        Path | None,
+        typer.Option(metavar="MODEL", help="Reuse this model's settings, and compare with it."),
+    ] = None,
 ) -> None:
     """Train a model and save it. It remembers how to read its files."""
     check_out(out, [*files, *data.paths()])
     arguments = forecaster_arguments(task, model, compute)
-    plant = data.read(files)
 
-    from windzoo.forecasting.forecaster import Forecaster
+    from windzoo.forecasting.forecaster import Forecaster, load
+    from windzoo.forecasting.retraining import reading_like, retrain
 
-    Forecaster(**arguments).fit(plant).save(out)
+    if like is None:
+        Forecaster(**arguments).fit(data.read(files)).save(out)
+    else:
+        old = load(like)
+        plant = reading_like(old, data.read(files, old.fitted_.spec.recipe))
+        new, comparison = retrain(old, plant, **arguments)
+        new.save(out)
+        print(comparison, flush=True)
     say(f"Wrote {out}")

@@ -31,5 +31,7 @@ def forecast(
     plant = data.read(files)
 
     from windzoo.forecasting.forecaster import Forecaster
+    from windzoo.forecasting.live import training_part
 
-    deliver(Forecaster(**arguments).fit(plant), plant, out, issue_time, max_age)
+    known = training_part(plant, issue_time, arguments.get("day_ahead"), arguments.get("data_delay"))
+    deliver(Forecaster(**arguments).fit(known), plant, out, issue_time, max_age)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import importlib.util
 import os
 import signal
 import sys
@@ -53,8 +52,6 @@ def application() -> typer.Typer:
         context_settings={"help_option_names": ["--help", "-h"]},
     )
     for name in COMMANDS:
-        if importlib.util.find_spec(f"windzoo.cli.{name}") is None:
-            continue
         command = getattr(importlib.import_module(f"windzoo.cli.{name}"), name)
         app.command(name)(with_groups(command))
     return app

@@ -14,9 +14,14 @@ from windzoo.errors import WindzooWarning
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+def printable(message: object) -> str:
+    """Text from a user's file, unable to steer the terminal."""
+    return _CONTROL.sub("?", str(message))
+
+
 def say(message: object) -> None:
-    """Print a line to stderr. Text from a user's file cannot steer the terminal."""
-    print(_CONTROL.sub("?", str(message)), file=sys.stderr)
+    """Print a line to stderr."""
+    print(printable(message), file=sys.stderr)
 
 
 class _Notes(logging.Handler):

@@ -97,6 +97,9 @@ class Data(Group):
         "--known", "A,B", "Columns that are known ahead, such as a weather forecast.", values.names
     )
     sheet: str | None = _option("--sheet", "NAME", "The sheet of a workbook.")
+    decimal: str | None = _option(
+        "--decimal", "MARK", "The decimal mark, for numbers such as 1.234 that do not show it."
+    )
     site_file: Path | None = _option(
         "--site-file", "FILE", "A table of sites, with coordinates and capacity."
     )

@@ -41,8 +41,10 @@ def deliver(
     forecaster: "Forecaster", plant: "Plant", out: Path, issue_time: str | None, max_age: str | None
 ) -> None:
     """Write one forecast, and say which period it covers."""
+    from windzoo.forecasting.live import delivery_line
     from windzoo.tables import write_csv
 
     table = forecaster.predict(plant, issue_time=issue_time, max_age=max_age)
     write_csv(table, out)
+    print(delivery_line(table, plant), flush=True)
     say(f"Wrote {out}")

@@ -48,6 +48,11 @@ def prepare(
     if max_age is not None:
         counted_from = present if issue_time is None else min(asked, issued)
         readiness.check_age(plant, task, issued, counted_from, parse_span(max_age, "--max-age"))
+    if spec.restricted and not plant.availability:
+        warn(
+            "The model was trained with --availability, and none is given now. The forecast is "
+            "for the whole plant at its first capacity."
+        )
     readiness.check_weather(plant, task, times)
     readiness.check_measurements(fitted, plant, times)
     if spec.end is not None and issued < spec.end:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ import pandas as pd
 from windzoo import metrics
 from windzoo.data.plant import Plant
 from windzoo.data.task import DAY, parse_quantiles
-from windzoo.errors import WindzooError, WindzooWarning
+from windzoo.errors import WindzooError, WindzooWarning, listed, warn
 from windzoo.forecasting.aligning import align
 from windzoo.forecasting.forecaster import Forecaster
 from windzoo.forecasting.readiness import written
@@ -22,6 +23,27 @@ from windzoo.tables import markdown
 _LONGEST_TRIAL = 28 * DAY
 _KEYS = ["site", "issue_time", "valid_time"]
 _FEW_FORECASTS = 20
+
+
+def reading_like(old: Forecaster, plant: Plant) -> Plant:
+    """The plant with the old model's capacities and coordinates, unless it states its own."""
+    spec = old.fitted_.spec
+    if lacking := [name for name in spec.known if name not in plant.known]:
+        raise WindzooError(
+            f"The old model knows {listed(lacking)} ahead, and these files do not hold that. "
+            "Pass --weather, or fit without --like."
+        )
+    if spec.restricted and not plant.availability:
+        warn("The old model was trained with --availability, and none is given now.")
+    rows = pd.Index(spec.sites).get_indexer(list(plant.sites))
+    if (rows < 0).any():
+        warn("The data has new sites, so capacities and coordinates must come from --site-file.")
+        return plant
+    if plant.capacity is None and np.isfinite(spec.capacity).any():
+        plant = replace(plant, capacity=spec.capacity[rows])
+    if plant.coordinates is None and spec.coordinates is not None:
+        plant = replace(plant, coordinates=spec.coordinates[rows], geographic=spec.geographic)
+    return plant
 
 
 def retrain(old: Forecaster, plant: Plant, **changes: Any) -> tuple[Forecaster, str]:

@@ -23,7 +23,8 @@ if TYPE_CHECKING:
 
 _LEAST_BATCHES = 24  # in an epoch, so that a few weeks of data still get enough steps
 _WARM_UP = 0.05
-_OF_MEAN = 0.5  # the weight of the expected value's squared error, beside the pinball loss
+import os
+_OF_MEAN = float(os.environ.get("OM", 0.5))  # the weight of the expected value's squared error, beside the pinball loss
 _CHOICES = {
     "loss": ("pinball", "pinball+mse", "mse", "mae"),
     "schedule": ("cosine", "constant"),

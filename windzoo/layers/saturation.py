@@ -9,7 +9,7 @@ import keras
 import numpy as np
 from keras import ops
 
-from windzoo.data.quantiles import mean_weights, probits
+from windzoo.data.quantiles import probits
 from windzoo.layers.base import Shape, Tensor, serializable
 
 _EDGES = np.array([-np.inf, -1.4, -0.6, 0.0, 0.6, 1.4, np.inf])  # [probits]
@@ -25,45 +25,27 @@ class SaturatingQuantiles(keras.layers.Layer):
     It takes `[free, forecast, error]`, in shares of full output, and gives shares on a last axis
     of levels. Where the `FREE_VALUES` on the last axis of `free` are zero, the median is the
     forecast. With no levels it gives one value.
-
-    With `trust`, the forecast is the mean instead, and the shift moves it directly. Outside
-    training only that share of the shift counts.
     """
 
-    def __init__(self, levels: Sequence[float], trust: float | None = None, **kwargs: Any) -> None:
+    def __init__(self, levels: Sequence[float], **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.levels, self.trust = np.array(levels, float), trust
+        self.levels = np.array(levels, float)
 
-    def call(self, inputs: list[Tensor], training: bool = False) -> Tensor:
+    def call(self, inputs: list[Tensor]) -> Tensor:
         free, forecast, error = inputs
-        shift = free[..., :1]
-        if self.trust is not None:
-            forecast, shift = forecast + shift * error * (1.0 if training else self.trust), 0.0
         # Only a stated capacity is a hard ceiling: this one moves, and yields to the forecast.
         ceiling = ops.maximum(forecast, 1.0) * ops.exp(ops.tanh(free[..., 1:2]))
-        share = forecast if self.trust is None else forecast / ceiling
-        start = (ops.clip(share, 0.005, 0.995) + _MARGIN) / (1 + 2 * _MARGIN)
-        latent = ops.log(start / (1 - start)) + shift
-        if not len(self.levels):
-            return ceiling * _squashed(latent) if self.trust is None else forecast
-        low, high = _EDGES[:-1, None], _EDGES[1:, None]
-        ramps = (probits(self.levels).clip(low, high) - np.clip(0, low, high)).astype(np.float32)
-        slopes = ops.softplus(free[..., 2:]) * error * (5 / np.log(2))
-        if self.trust is None:
-            return ceiling * _squashed(latent + ops.matmul(slopes, ramps))
-        weights = mean_weights(self.levels.tolist())[:, None]
-        ramps = ramps - ramps @ weights
-        variance = ops.sum(ops.matmul(slopes, ramps @ (weights * ramps.T)) * slopes, -1, True)
-        # Spread draws a sigmoid's mean to the middle. MacKay's approximation undoes that.
-        values = _squashed(latent * ops.sqrt(1 + np.pi / 8 * variance) + ops.matmul(slopes, ramps))
-        return ceiling * (values - ops.matmul(values, weights)) + forecast
+        start = (ops.clip(forecast, 0.005, 0.995) + _MARGIN) / (1 + 2 * _MARGIN)
+        latent = ops.log(start / (1 - start)) + free[..., :1]
+        if len(self.levels):
+            low, high = _EDGES[:-1, None], _EDGES[1:, None]
+            ramps = probits(self.levels).clip(low, high) - np.clip(0, low, high)
+            slopes = ops.softplus(free[..., 2:]) * error * (5 / np.log(2))
+            latent = latent + ops.matmul(slopes, ramps.astype(np.float32))
+        return ceiling * (ops.sigmoid(latent) * (1 + 2 * _MARGIN) - _MARGIN)
 
     def compute_output_shape(self, input_shape: list[Shape]) -> Shape:
         return (*input_shape[0][:-1], len(self.levels) or 1)
 
     def get_config(self) -> dict[str, Any]:
-        return super().get_config() | {"levels": self.levels.tolist(), "trust": self.trust}
-
-
-def _squashed(latent: Tensor) -> Tensor:
-    return ops.sigmoid(latent) * (1 + 2 * _MARGIN) - _MARGIN
+        return super().get_config() | {"levels": self.levels.tolist()}

@@ -67,7 +67,6 @@ def default(
     dropout: float = 0.1,
     mix_sites: bool = True,
     decoder: str = "conv",
-    trust: float | None = None,
     summary: int = 16,
     late: bool = False,
 ) -> keras.Model:
@@ -108,7 +107,7 @@ def default(
         # Each step weighs the state in its own way: what was just measured fades with the lead.
         hidden = hidden + ByLead(horizon)(Dense(width)(state))
     free = Dense(FREE_VALUES, kernel_initializer="zeros", name="free")(ops.silu(hidden))
-    values = SaturatingQuantiles(levels, trust)([free, forecast, error]) * full[:, None]
+    values = SaturatingQuantiles(levels)([free, forecast, error]) * full[:, None]
     if spec.envelope is not None:
         values = values * clear
     return assemble(x, Output(spec.to_json(), levels, raw=True, name="output"), values, "default")

@@ -110,6 +110,8 @@ def read_parts(source: Source, form: Form, *, runs: bool = False, zoned: bool = 
         runs: Whether they are weather, which may have issue times and need have no site.
         zoned: Whether the stamps must meet others that have a zone.
     """
+    if isinstance(source, list) and source and isinstance(source[0], Part):
+        return source  # read already
     tables, found = read_tables(source, sheet=form.sheet, decimal=form.decimal)
     timed, refusals = {}, []
     for table in tables:

@@ -11,10 +11,11 @@ from windzoo.errors import WindzooError, listed, note, unknown
 from windzoo.reading import cells
 from windzoo.reading.series import Part
 
-_NOT_OUTPUT = re.compile(
+NOT_OUTPUT = re.compile(
     r"theoret|reactive|apparent|blind|set ?point|forecast|predict|curve|\bphs|phase|limit|factor"
     r"|available|possible|expected|\brated|capacity|consum|\bload|import|\b(?:min|max|std|dc|sd)\b"
 )
+RENEWABLE = re.compile(r"onshore|solar|photovolt|\bpv\b|\bspd|\bws\b|wind(?! off)")
 _POWER = re.compile(r"power|leistung|puissance|potencia|\b(?:p(?! \d+ m\b)|pac|patv|pwr|target ?var|target)\b")
 _ENERGY = re.compile(r"energ|yield|produc|generat|output|ertrag|erzeug")
 _TIERS = (
@@ -45,7 +46,7 @@ def target_candidates(parts: Sequence[Part]) -> list[str]:
     units = {n: unit for n, unit in units.items() if role_of(n, unit) not in weather} or units
     for tier in _TIERS:
         names = [name for name, unit in units.items() if tier(cells.words(name), unit)]
-        if names := [name for name in names if not _NOT_OUTPUT.search(cells.words(name))]:
+        if names := [name for name in names if not NOT_OUTPUT.search(cells.words(name))]:
             return names
     return list(units)
 

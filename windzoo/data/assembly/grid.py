@@ -20,6 +20,10 @@ _ENOUGH, _ENOUGH_OF_SUM = 0.5, 0.9  # of an interval, for a mean and for a sum
 _STEADY = 24  # equal spacings in a row that make a step, and no mere gaps
 
 
+class NoGridError(WindzooError):
+    """The rows can be read, but form no regular series."""
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Values at regular stamps.
@@ -89,7 +93,7 @@ def check_extent(instants: np.ndarray, step: int, zone: str | None) -> None:
     months, counts = np.unique(distinct.view("datetime64[ns]").astype("datetime64[M]"), return_counts=True)
     months = months[counts > counts.max() // 2].astype(int)
     if len(months) == len(set(months % 12)) == 12 and len(set(months // 12)) > 2:
-        raise WindzooError(
+        raise NoGridError(
             "Each month comes from another year, as in a typical meteorological year. That is no "
             "single series to forecast: use measurements of consecutive months."
         )

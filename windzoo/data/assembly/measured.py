@@ -10,7 +10,7 @@ import pandas as pd
 from windzoo.data import roles
 from windzoo.data.assembly import counters, nights
 from windzoo.data.assembly import grid as grids
-from windzoo.data.assembly.grid import Grid, span_text
+from windzoo.data.assembly.grid import Grid, NoGridError, span_text
 from windzoo.data.assembly.readings import Readings
 from windzoo.data.plant import Plant
 from windzoo.errors import WindzooError, warn
@@ -74,7 +74,7 @@ def own_step(readings: Readings, learned: int | None, wanted: int | None) -> int
         return learned
     if step := step or learned or wanted:
         return step
-    raise WindzooError("The data has only one time, so it has no step. Give more rows.")
+    raise NoGridError("The data has only one time, so it has no step. Give more rows.")
 
 
 def to_grid(readings: Readings, setting: Setting, step: int, wanted: int | None) -> Grid:
@@ -91,7 +91,7 @@ def to_grid(readings: Readings, setting: Setting, step: int, wanted: int | None)
     grid = grids.on_grid(readings, step, angles, zone)
     longest = int(spacing.max())
     if grid is None and not wanted:
-        raise WindzooError(
+        raise NoGridError(
             f"The stamps keep to no regular grid: their commonest spacing is {span_text(step)}. "
             "Resample them with --step, such as --step 1h."
         )

@@ -1,0 +1,20 @@
+"""`windzoo audit`."""
+
+import typer
+
+from windzoo.cli.options import Compute, Data, Files, Model, Task
+
+LEAKS = 1
+
+
+def audit(files: Files, data: Data, task: Task, model: Model, compute: Compute) -> None:
+    """Change the future, and see whether a forecast moves. The exit code is 1 if one does."""
+    options = task.arguments() | model.arguments() | compute.arguments()
+    plant = data.read(files)
+
+    from windzoo.evaluation import auditing
+
+    found = auditing.audit(plant, **options)
+    print(found)
+    if found.leaks:
+        raise typer.Exit(LEAKS)

@@ -1,0 +1,95 @@
+"""`windzoo inspect`."""
+
+import dataclasses
+import json
+import logging
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from windzoo.cli.messages import printable, say
+from windzoo.cli.options import Data, Files, check_out
+from windzoo.errors import listed
+
+if TYPE_CHECKING:
+    from windzoo.data.inspecting import Inspection
+
+
+def inspect(
+    files: Files,
+    data: Data,
+    as_json: Annotated[bool, typer.Option("--json", help="Print the findings as JSON.")] = False,
+    out: Annotated[
+        Path | None, typer.Option(metavar="HTML", help="Also write a page with plots.")
+    ] = None,
+) -> None:
+    """Show how files are read, what is wrong with them, and the command that forecasts them."""
+    if out is not None:
+        out = out / "inspection.html" if out.is_dir() or not out.suffix else out
+        check_out(out, [*files, *data.paths()])
+
+    from windzoo.data.inspecting import inspect_files
+
+    logging.getLogger("windzoo").setLevel(logging.WARNING)  # the summary says it all
+    found = inspect_files(files, **data.arguments())
+    lines, command = _lines(found), _command(files, found.options) if found.plant else None
+    if out is not None:
+        from windzoo.data.inspection_page import inspection_page
+
+        inspection_page(found, ", ".join(file.name for file in files[:5]), lines, command).save(out)
+        say(f"Wrote {out}")
+    if as_json:
+        print(json.dumps({**found.summary, "command": command}, indent=1))
+        return
+    lines += [f"Warning: {text}" for text in found.summary["warnings"]]
+    print(printable("\n".join(lines + ["", command] if command else lines)))
+
+
+def _lines(found: "Inspection") -> list[str]:
+    from windzoo.data.assembly.grid import span_text
+    from windzoo.data.assembly.variables import as_names
+
+    summary, plant = found.summary, found.plant
+    step = f", each {span_text(summary['step_seconds'] * 10**9)}" if summary["step_seconds"] else ""
+    zone = "" if plant is None or plant.start.tz else ", in no stated zone"
+    lines = [
+        f"{summary['rows']:,} rows from {summary['start']} to {summary['end']}{step}.",
+        f"Time: {listed(summary['time'])}, the {summary['stamps']} of each interval{zone}.",
+    ]
+    if plant is None:
+        return lines
+    about = ", ".join(filter(None, (plant.unit, summary["kind"])))
+    lines.append(f"Target: {listed(as_names(summary['target']))}{f' ({about})' * bool(about)}.")
+    if plant.sites != (plant.target,):
+        lines.append(f"Sites ({len(plant.sites)}): {listed(plant.sites)}.")
+    for title, names in (("Measured", plant.variables[1:]), ("Known ahead", plant.known)):
+        if names:
+            told = (f"{name!r} ({plant.roles.get(name, 'number')})" for name in names)
+            lines.append(f"{title}: {', '.join(told)}.")
+    used = {*as_names(summary["target"]), *plant.variables, *plant.known, *summary["time"]}
+    unused = [n for n in summary["columns"] if not used & {n, n.split(" ")[-1]} and n != plant.recipe.get("site")]
+    return lines + [f"Not used: {listed(unused)}."] * bool(unused)
+
+
+def _command(files: list[Path], options: dict[str, Any]) -> str:
+    """The `windzoo forecast` line that reads the files in the same way."""
+
+    def protected(name: Any) -> str:
+        return f'"{name}"' if "," in str(name) else str(name)
+
+    words = ["windzoo", "forecast", *map(str, files)]
+    for entry in dataclasses.fields(Data):
+        flag, value = entry.metadata["flag"], options.get(entry.name)
+        if isinstance(value, bool):
+            words.append(flag.split("/")[not value])
+        elif isinstance(value, dict):
+            words += [word for pair in value.items() for word in (flag, protected("=".join(pair)))]
+        elif entry.name == "weather":
+            words += [word for path in value or () for word in (flag, str(path))]
+        elif isinstance(value, list | tuple):
+            words += [flag, ",".join(map(protected, value))]
+        elif value is not None:
+            words += [flag, protected(value) if entry.metadata["convert"] else str(value)]
+    return shlex.join([*words, "--out", "forecast.csv"])

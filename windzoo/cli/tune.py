@@ -1,0 +1,43 @@
+"""`windzoo tune`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from windzoo.cli.messages import say
+from windzoo.cli.options import Compute, Data, Files, Model, Task, check_out, forecaster_arguments
+
+
+def tune(
+    files: Files,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Keeps the search. It resumes here.")],
+    data: Data,
+    task: Task,
+    model: Model,
+    compute: Compute,
+    trials: Annotated[int, typer.Option(metavar="N", min=1, help="The trials in all.")] = 20,
+    test_from: Annotated[
+        str | None, typer.Option(metavar="TIME", help="Leave out the data from this time on.")
+    ] = None,
+) -> None:
+    """Search a model's settings on validation data, by Bayesian optimisation."""
+    check_out(out, [*files, *data.paths()], folder=True)
+    arguments = forecaster_arguments(task, model, compute)
+    plant = data.read(files)
+
+    from windzoo import tables
+    from windzoo.forecasting import tuning
+    from windzoo.forecasting.tuning_search import is_worker
+
+    found = tuning.tune(plant, trials=trials, out=out, test_from=test_from, **arguments)
+    if is_worker():
+        say(f"This worker ran {len(found.trials)} trials. The chief has the result.")
+        return
+    print(tables.markdown(found.trials.dropna(axis="columns", how="all")))
+    words = ["--model", arguments.get("model", "default")]
+    words += ["--preset", arguments["preset"]] if "preset" in arguments else []
+    words += [word for pair in found.settings.items() for word in ("--set", "{}={}".format(*pair))]
+    print(f"The best settings, for fit, forecast or backtest:\n{shlex.join(words)}")
+    say(f"Wrote {out / 'trials.csv'}")
