@@ -40,6 +40,6 @@ def test_the_inverter_s_energy_is_the_same_by_power_and_by_counter(shared, colum
 )
 def test_each_data_set_reads_as_it_is(shared, path, options, shape):
     plant = windzoo.read(shared / "data" / path, **options)
-    assert plant.values.shape[:2] == shape
+    assert (len(plant) + plant.rows_ahead, len(plant.sites)) == shape
     assert np.isfinite(plant.values).mean() > 0.9
     assert all(np.isfinite(runs.values).mean() > 0.999 for runs in plant.weather)

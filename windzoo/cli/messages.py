@@ -25,13 +25,19 @@ def say(message: object) -> None:
 
 
 class _Notes(logging.Handler):
+    def __init__(self, said: set[str]) -> None:
+        super().__init__()
+        self._said = said
+
     def emit(self, record: logging.LogRecord) -> None:
-        say(record.getMessage())
+        if (text := record.getMessage()) not in self._said:
+            self._said.add(text)
+            say(text)
 
 
 @contextmanager
 def on_stderr() -> Iterator[None]:
-    """Print windzoo's notes and warnings as plain lines, and each warning once."""
+    """Print windzoo's notes and warnings as plain lines, each once."""
     said: set[str] = set()
 
     def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
@@ -40,7 +46,7 @@ def on_stderr() -> Iterator[None]:
             said.add(str(message))
             say(f"Warning: {message}")
 
-    logger, handler = logging.getLogger("windzoo"), _Notes()
+    logger, handler = logging.getLogger("windzoo"), _Notes(said)
     level, propagate = logger.level, logger.propagate
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -111,6 +112,11 @@ def _columns(parts: list[Part]) -> dict[str, dict[str, float]]:
     }
 
 
+def _of_machine(column: tuple[str, str | None]) -> bool:
+    """Whether a column tells of the turbine, and less of the weather."""
+    return bool(re.search(r"\b(?:ya|yaw|ndir|nacelle|gear\w*|bearing|oil)\b", cells.words(column[0])))
+
+
 def _completed(parts: list[Part], given: dict[str, Any]) -> dict[str, Any]:
     """The options with a target, and with the measured weather that the checks can use."""
     options = {**given, "site": given.get("site") or parts[0].site}
@@ -125,7 +131,7 @@ def _completed(parts: list[Part], given: dict[str, Any]) -> dict[str, Any]:
     if not given.get("past") and len(as_names(options["target"])) == 1:
         taken.add(cells.without_unit(as_names(options["target"])[0]))
         first: dict[str | None, str] = {}
-        for name, unit in choosing.measures(parts).items():
+        for name, unit in sorted(choosing.measures(parts).items(), key=_of_machine):
             if cells.without_unit(name) not in taken and not choosing.NOT_OUTPUT.search(cells.words(name)):
                 first.setdefault(role_of(name, unit), name)
         options["past"] = [first[role] for role in _HELPFUL if role in first]

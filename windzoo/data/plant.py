@@ -41,6 +41,7 @@ class Plant:
         geographic: Whether `coordinates` are latitude and longitude.
         availability: Stated outages, limits and changes of capacity.
         recipe: The options of `windzoo.read` that read later files in the same way.
+        rows_ahead: The trailing rows of the files that hold only known variables.
     """
 
     start: pd.Timestamp
@@ -59,6 +60,7 @@ class Plant:
     geographic: bool = True
     availability: tuple[Restriction, ...] = ()
     recipe: dict[str, Any] = field(default_factory=dict)
+    rows_ahead: int = 0
 
     def __len__(self) -> int:
         return len(self.values)
@@ -155,6 +157,7 @@ class Plant:
             self,
             start=self.start + first * self.step,
             values=self.values[first : max(stop, 0)],
+            rows_ahead=self.rows_ahead * (stop >= len(self)),
             weather=self.weather
             if first == 0
             else tuple(runs.shifted(-first) for runs in self.weather),

@@ -174,11 +174,13 @@ def read(
         "sheet": sheet,
         "learned": asdict(memory),
     }
+    values = _until_horizon(grid, chosen)
     return replace(
         plant,
+        rows_ahead=len(grid.values) - len(values),
         start=pd.Timestamp(grid.first - grid.step * (memory.edge == "end"), tz=zone and "UTC"),
         step=pd.Timedelta(grid.step),
-        values=_until_horizon(grid, chosen),
+        values=values,
         timezone=zone and shown,
         weather=runs,
         roles=chosen.final_roles(memory),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -60,6 +61,9 @@ def backtest(
     task, options = fixed_task(plant, options)
     wishes = {key: options[key] for key in ("total", "period", "energy") if key in options}
     delivery = Delivery.parse(plant, task, **wishes)
+    if unmeasured := min(plant.rows_ahead, task.horizon - 1):  # they complete the last horizon
+        padding = ((0, unmeasured), (0, 0), (0, 0))
+        plant = replace(plant, values=np.pad(plant.values, padding, constant_values=np.nan))
     stages = plan(plant, task, test_from, every, refit)
     flags = flagged(plant, stages[0].stop, leave_out)
     chosen = entrants.choose(models, references, options)

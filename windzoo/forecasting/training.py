@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,8 +23,7 @@ if TYPE_CHECKING:
 
 _LEAST_BATCHES = 24  # in an epoch, so that a few weeks of data still get enough steps
 _WARM_UP = 0.05
-import os
-_OF_MEAN = float(os.environ.get("OM", 0.5))  # the weight of the expected value's squared error, beside the pinball loss
+_OF_MEAN = 0.5  # the weight of the expected value's squared error, beside the pinball loss
 _CHOICES = {
     "loss": ("pinball", "pinball+mse", "mse", "mae"),
     "schedule": ("cosine", "constant"),
@@ -36,7 +35,11 @@ Loss = Callable[[Any, Any], Any]
 
 @dataclass(frozen=True, eq=False)
 class Job:
-    """What all members of an ensemble share. `levels` is empty for a point forecast."""
+    """What all members of an ensemble share.
+
+    `levels` is empty for a point forecast. The (time, site) `outages` are not trained on, but
+    count in calibration: they will happen again.
+    """
 
     entry: Entry
     spec: Spec
@@ -44,6 +47,7 @@ class Job:
     training: Training
     levels: tuple[float, ...]
     windows: Windows
+    outages: np.ndarray
     seed: int
 
 
@@ -87,6 +91,7 @@ def _train(job: Job, member: int) -> tuple[keras.Model, HeldBack]:
     keras.utils.set_random_seed(seed)
     model = build(job.entry, spec, job.settings, job.levels)
     rest, back = hold_back(job.windows, member, max(FOLDS, training.members))
+    rest = replace(rest, truth=np.where(job.outages, np.nan, rest.target_series))
     rows = int(np.isfinite(rest.target_series).any(axis=1).sum())
     per_epoch = max(rows // (training.stride or spec.horizon), _LEAST_BATCHES * training.batch_size)
     batches = WindowSet(rest, spec, training.batch_size, seed=seed, per_epoch=per_epoch)

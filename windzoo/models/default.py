@@ -36,7 +36,7 @@ def _training(plant: Plant, horizon: int) -> dict[str, Any]:
     """Windows of weather repeat one another, so few are drawn. Each window of history is new."""
     sites = len(plant.sites)
     if plant.known:
-        return {"epochs": 12, "batch_size": int(np.clip(80 // sites, 2, 8)), "learning_rate": 6e-3, "weight_decay": 0.05}
+        return {"epochs": 12, "batch_size": int(np.clip(80 // sites, 2, 8)), "learning_rate": 4.5e-3, "weight_decay": 0.5}
     rows = int(np.isfinite(plant.values[..., 0]).any(axis=1).sum())
     return {
         "epochs": 6,
@@ -67,8 +67,6 @@ def default(
     dropout: float = 0.1,
     mix_sites: bool = True,
     decoder: str = "conv",
-    summary: int = 16,
-    late: bool = False,
 ) -> keras.Model:
     """windzoo's own model, which adapts to the history, the weather and the sites that it is given.
 
@@ -98,7 +96,7 @@ def default(
 
     own = ops.concatenate([*ahead, 3 * forecast - 1], axis=-1)
     if spec.known:
-        decoded = _decoder(x, weather, units, dropout, mix_sites, decoder, summary, late)
+        decoded = _decoder(x, weather, units, dropout, mix_sites, decoder)
         own = ops.concatenate([own, decoded], axis=-1)
     width = 2 * units if spec.known else units
     hidden = Dense(width)(dropping(dropout)(own) if spec.known else own)
@@ -119,7 +117,7 @@ def _encoder(history: Tensor, units: int, dropout: float) -> Tensor:
     return Dense(2 * units, "silu")(dropping(min(3 * dropout, 0.6))(hidden))
 
 
-def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool, decoder: str, _SUMMARY: int, late: bool) -> Tensor:
+def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool, decoder: str) -> Tensor:
     """(batch, step, site, unit) What the weather says, around each step and across the sites."""
     _, length, sites, _ = weather.shape
     hidden = Dense(units)(weather)
@@ -130,9 +128,6 @@ def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool,
             summary = EinsumDense("btnf,nfr->btr", (length, _SUMMARY))(dropping(dropout)(weather))
             hidden = hidden + EinsumDense("btr,nru->btnu", shape)(summary)
     hidden = ops.silu(hidden)
-    if late and sites > 1:
-        pooled = EinsumDense("btnu,nur->btr", (length, _SUMMARY))(dropping(dropout)(hidden))
-        hidden = hidden + EinsumDense("btr,nru->btnu", (length, sites, units))(pooled)
     if decoder == "lstm":
         around = PerSite(Bidirectional(LSTM(units, return_sequences=True)))(hidden)
     else:

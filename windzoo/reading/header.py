@@ -100,7 +100,7 @@ def _headings(header: list[Row], used: list[int], anchor: int, width: int) -> li
             at,
         ),
     )
-    size = max(width, used[-1] + 1, len("\0".join(header[main]).rstrip("\0").split("\0")))
+    size = max(width, used[-1] + 1, *(at + 1 for at, name in enumerate(header[main]) if name))
     upper, lower = _levels(header, main, [at for at in used if at > anchor])
     headings = []
     for at in range(size):
