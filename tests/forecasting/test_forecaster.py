@@ -1,0 +1,118 @@
+"""One small default model, used in every way."""
+
+import json
+import subprocess
+import sys
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from plants import solar_plant, wind_plant
+
+import windzoo
+from windzoo import WindzooError, WindzooWarning
+from windzoo.forecasting.table import forecast_table
+
+pytestmark = pytest.mark.filterwarnings("ignore:The forecast is for")
+PLANT = wind_plant(days=40, weather="runs")
+TRAINING = PLANT.rows(0, 30 * 24)
+VALUES = ["forecast", "q0.1", "q0.5", "q0.9"]
+
+ALONE = """
+import sys, numpy as np, tensorflow as tf
+serve = tf.saved_model.load(sys.argv[1]).signatures["serving_default"]
+example, expected = (np.load(f"{sys.argv[1]}/{name}.npz") for name in ("example", "expected"))
+for batch in (1, 7):
+    found = serve(**{name: values.repeat(batch, 0) for name, values in example.items()})
+    for name, values in expected.items():
+        np.testing.assert_allclose(found[name], values.repeat(batch, 0), 1e-4, 1e-3)
+for factor in (1e9, -1e9, np.nan):
+    wild = serve(**{**example, "past": example["past"] * factor, "known": example["known"] * factor})
+    assert (np.diff(wild["quantiles"]) >= 0).all()
+assert "windzoo" not in sys.modules
+"""
+
+
+@pytest.fixture(scope="module")
+def model():
+    return windzoo.Forecaster(horizon=6, epochs=4, settings={"members": 2}, jobs=1).fit(TRAINING)
+
+
+def test_a_live_forecast_equals_the_backtest_s(model):
+    issued = PLANT.begins_at(np.arange(len(TRAINING), len(PLANT) - 6, 6))
+    replayed = forecast_table(model, PLANT, issued, observed=True)
+    assert np.sqrt(((replayed["forecast"] - replayed["observed"]) ** 2).mean()) < 15
+    at = replayed["issue_time"].iloc[100]
+    live = model.predict(PLANT, issue_time=at)
+    assert list(live.columns) == ["model", "site", "issue_time", "valid_time", "step", *VALUES]
+    np.testing.assert_allclose(live[VALUES], replayed[replayed["issue_time"] == at][VALUES], 1e-5, 1e-4)
+
+
+def test_the_export_runs_with_tensorflow_alone_and_equals_predict(model, tmp_path):
+    """Field cases 7 and 17."""
+    model.export(tmp_path / "export")
+    subprocess.run([sys.executable, "-c", ALONE, tmp_path / "export"], check=True)
+    assert b"Cudnn" not in (tmp_path / "export/saved_model.pb").read_bytes()
+    wanted = model.predict(TRAINING).pivot(index="step", columns="site", values="forecast")
+    np.testing.assert_allclose(np.load(tmp_path / "export/expected.npz")["forecast"][0], wanted, 1e-4, 1e-3)
+
+
+@pytest.mark.parametrize("name", ["default", "gat_bilstm", "gat_alstm"])
+def test_an_onnx_export_equals_predict(model, name, tmp_path):
+    onnxruntime = pytest.importorskip("onnxruntime")
+    if name != "default":
+        train, _, _ = windzoo.make_windows(TRAINING, lookback=3, horizon=2)
+        model = windzoo.Forecaster.from_keras(windzoo.create_model(name, train.spec, quantiles=3))
+    model.export(tmp_path / "export", format="onnx")
+    session = onnxruntime.InferenceSession(tmp_path / "export/model.onnx")
+    example = dict(np.load(tmp_path / "export/example.npz"))
+    (found,) = session.run(["quantiles"], example)
+    np.testing.assert_allclose(found, model.fitted_.serve(example)["quantiles"], 1e-3, 1e-2)
+
+
+def test_a_damaged_or_newer_file_is_refused(model, tmp_path):
+    model.save(tmp_path / "model")
+    (tmp_path / "cut").write_bytes((tmp_path / "model").read_bytes()[:3000])
+    with pytest.raises(WindzooError, match="damaged"):
+        windzoo.load(tmp_path / "cut")
+    with zipfile.ZipFile(tmp_path / "model") as old, zipfile.ZipFile(tmp_path / "newer", "w") as new:
+        for name in old.namelist():
+            data = old.read(name)
+            new.writestr(name, json.dumps({**json.loads(data), "format": 99}) if name.endswith(".json") else data)
+    with pytest.raises(WindzooError, match="newer"):
+        windzoo.load(tmp_path / "newer")
+
+
+def test_frozen_data_and_a_missing_site_are_named_and_still_forecast(model):
+    """Field case 11."""
+    values = PLANT.values.copy()
+    values[-24:, 0, 0], values[-200:, 1] = 41.5, np.nan
+    with pytest.warns(WindzooWarning) as caught:
+        table = model.predict(replace(PLANT, values=values))
+    said = " ".join(str(each.message) for each in caught)
+    assert "frozen" in said and "'B'" in said and "in the past" in said
+    assert np.isfinite(table[VALUES].to_numpy()).all() and len(table) == 12
+
+
+def test_a_changed_unit_old_data_and_missing_weather_are_errors(model):
+    with pytest.raises(WindzooError, match="MW"):
+        model.predict(replace(PLANT, unit="MW"))
+    with pytest.raises(WindzooError, match="--max-age"):
+        model.predict(PLANT, max_age="2h")
+    with pytest.raises(WindzooError, match="weather"):
+        model.predict(PLANT, issue_time=PLANT.end + pd.Timedelta("5D"))
+    with pytest.warns(WindzooWarning, match="unknown site 'C'"):
+        model.predict(replace(PLANT, sites=("A", "C")))
+
+
+def test_a_dark_day_after_sunny_ones_stays_in_bounds_and_the_night_is_zero():
+    """Field case 9."""
+    plant = solar_plant(weather="plain")
+    plant.weather[0].values[0, len(plant) :] *= 0.02
+    table = windzoo.Forecaster(horizon=24, epochs=3, settings={"members": 1}).fit(plant).predict(plant)
+    values, hour = table[VALUES].to_numpy(), table["valid_time"].dt.hour
+    assert (values >= 0).all() and (values <= 100).all()
+    assert not values[(hour < 5) | (hour > 20)].any()
+    assert table["forecast"].max() < 0.6 * plant.values.max()
