@@ -80,7 +80,7 @@ def test_a_damaged_or_newer_file_is_refused(model, tmp_path):
     with zipfile.ZipFile(tmp_path / "model") as old, zipfile.ZipFile(tmp_path / "newer", "w") as new:
         for name in old.namelist():
             data = old.read(name)
-            new.writestr(name, json.dumps({**json.loads(data), "format": 99}) if name.endswith(".json") else data)
+            new.writestr(name, json.dumps({**json.loads(data), "version": 99}) if name.endswith(".json") else data)
     with pytest.raises(WindzooError, match="newer"):
         windzoo.load(tmp_path / "newer")
 

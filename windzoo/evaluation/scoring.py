@@ -56,7 +56,7 @@ def score(
             f"or pass --energy {unit} if the forecasts are energy."
         )
     dated = "issue_time" in given
-    begins = given.get("period_start", given["valid_time"] - plant.step * (plant.stamps == "end"))
+    begins = given.get("period_start", given["valid_time"] - plant.step * int(plant.stamps == "end"))
     given = given.assign(issue_time=given["issue_time"] if dated else begins)
     given = given.sort_values(["issue_time", "valid_time"], kind="stable")
     table = given[[*KEYS, *(name for name in _PERIOD if name in given)]].drop_duplicates(KEYS)

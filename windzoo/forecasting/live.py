@@ -95,8 +95,8 @@ def delivery_line(table: pd.DataFrame, plant: Plant) -> str:
     if "period_start" in table:
         begin, end = table["period_start"].min(), table["period_end"].max()
     else:
-        begin = table["valid_time"].min() - plant.step * (plant.stamps == "end")
-        end = table["valid_time"].max() + plant.step * (plant.stamps == "start")
+        begin = table["valid_time"].min() - plant.step * int(plant.stamps == "end")
+        end = table["valid_time"].max() + plant.step * int(plant.stamps == "start")
     hours = (end - begin) / pd.Timedelta(hours=1)
     length = f"{hours:g}h" if hours <= 72 and hours % 1 == 0 else format_span(end - begin)
     return (

@@ -118,6 +118,7 @@ def _train(job: Job, member: int) -> tuple[keras.Model, HeldBack]:
                     break
     if best_weights is not None:
         model.set_weights(best_weights)
+    _set_trust(model, job.levels, forecast_held_back)
     held_back = forecast_held_back()
     if not np.isfinite(held_back.values).all():
         raise WindzooError(
@@ -126,6 +127,23 @@ def _train(job: Job, member: int) -> tuple[keras.Model, HeldBack]:
             "since they hold NaN."
         )
     return model, held_back
+
+
+def _set_trust(model: keras.Model, levels: tuple[float, ...], forecast: Callable[[], HeldBack]) -> None:
+    """Keep as much of a network's correction of its linear path as held-back time supports."""
+    from windzoo.layers.saturation import SaturatingQuantiles
+
+    for layer in model.layers:
+        if isinstance(layer, SaturatingQuantiles):
+            means = []
+            for trust in (0.0, 1.0):
+                layer.trust.assign(trust)
+                held = forecast()
+                means.append(held.values @ mean_weights(levels) if levels else held.values)
+            seen = np.isfinite(held.observed)
+            wanted, given = (held.observed - means[0])[seen], (means[1] - means[0])[seen]
+            layer.trust.assign(np.clip(wanted @ given / max(given @ given, 1e-30), 0, 1))
+            print("trust", float(layer.trust), end=" ")
 
 
 def _loss(job: Job) -> Loss:

@@ -9,7 +9,7 @@ import keras
 import numpy as np
 from keras import ops
 
-from windzoo.data.quantiles import probits
+from windzoo.data.quantiles import mean_weights, probits
 from windzoo.layers.base import Shape, Tensor, serializable
 
 _EDGES = np.array([-np.inf, -1.4, -0.6, 0.0, 0.6, 1.4, np.inf])  # [probits]
@@ -20,32 +20,50 @@ FREE_VALUES = len(_EDGES) + 1
 
 @serializable
 class SaturatingQuantiles(keras.layers.Layer):
-    """Bends a forecast and its usual error into ordered quantiles, through a sigmoid.
+    """Corrects a forecast, and spreads ordered quantiles around it through a sigmoid.
 
     It takes `[free, forecast, error]`, in shares of full output, and gives shares on a last axis
-    of levels. Where the `FREE_VALUES` on the last axis of `free` are zero, the median is the
-    forecast. With no levels it gives one value.
+    of levels, or one value if there are none. Where the `FREE_VALUES` on the last axis of `free`
+    are zero, the mean is the forecast. Only the share `trust` of a correction counts: a weight
+    that descent leaves at 1, and a Forecaster sets on held-back time.
     """
 
     def __init__(self, levels: Sequence[float], **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.levels = np.array(levels, float)
 
+    def build(self, input_shape: list[Shape]) -> None:
+        self.trust = self.add_weight((), "ones", trainable=False, name="trust")
+
     def call(self, inputs: list[Tensor]) -> Tensor:
         free, forecast, error = inputs
         # Only a stated capacity is a hard ceiling: this one moves, and yields to the forecast.
         ceiling = ops.maximum(forecast, 1.0) * ops.exp(ops.tanh(free[..., 1:2]))
-        start = (ops.clip(forecast, 0.005, 0.995) + _MARGIN) / (1 + 2 * _MARGIN)
-        latent = ops.log(start / (1 - start)) + free[..., :1]
-        if len(self.levels):
-            low, high = _EDGES[:-1, None], _EDGES[1:, None]
-            ramps = probits(self.levels).clip(low, high) - np.clip(0, low, high)
-            slopes = ops.softplus(free[..., 2:]) * error * (5 / np.log(2))
-            latent = latent + ops.matmul(slopes, ramps.astype(np.float32))
-        return ceiling * (ops.sigmoid(latent) * (1 + 2 * _MARGIN) - _MARGIN)
+        corrected = ceiling * _squashed(_latent(ops.clip(forecast, 0.005, 0.995)) + free[..., :1])
+        mean = self.trust * corrected + (1 - self.trust) * ops.relu(forecast)
+        if not len(self.levels):
+            return mean
+        low, high, weights = _EDGES[:-1, None], _EDGES[1:, None], mean_weights(self.levels.tolist())
+        ramps = probits(self.levels).clip(low, high) - np.clip(0, low, high)
+        ramps = (ramps - ramps @ weights[:, None]).astype(np.float32)
+        slopes = ops.softplus(free[..., 2:]) * error * (5 / np.log(2))
+        variance = ops.sum(ops.matmul(slopes, ramps * weights @ ramps.T) * slopes, -1, True)
+        # Spread draws a sigmoid's mean to the middle. MacKay's approximation undoes that.
+        centre = _latent(mean / ceiling) * ops.sqrt(1 + np.pi / 8 * variance)
+        values = _squashed(centre + ops.matmul(slopes, ramps))
+        return ceiling * (values - ops.matmul(values, weights[:, None])) + mean
 
     def compute_output_shape(self, input_shape: list[Shape]) -> Shape:
         return (*input_shape[0][:-1], len(self.levels) or 1)
 
     def get_config(self) -> dict[str, Any]:
         return super().get_config() | {"levels": self.levels.tolist()}
+
+
+def _latent(share: Tensor) -> Tensor:
+    inside = (ops.clip(share, -_MARGIN / 2, 1 + _MARGIN / 2) + _MARGIN) / (1 + 2 * _MARGIN)
+    return ops.log(inside / (1 - inside))
+
+
+def _squashed(latent: Tensor) -> Tensor:
+    return ops.sigmoid(latent) * (1 + 2 * _MARGIN) - _MARGIN

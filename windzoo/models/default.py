@@ -41,7 +41,7 @@ def _training(plant: Plant, horizon: int) -> dict[str, Any]:
     return {
         "epochs": 6,
         "batch_size": max(min(256, rows * sites // 32) // sites, 4),
-        "stride": max(-(-rows * sites // 50_000), sites if sites < 5 else 1),
+        "stride": max(-(-rows * sites // 50_000), round(horizon * np.sqrt(min(sites, 4)) / 16), 1),
         "learning_rate": 2e-3,
         "weight_decay": 0.1,
         "loss": "pinball+mse",
