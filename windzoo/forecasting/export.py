@@ -167,7 +167,7 @@ def _varied(example: Arrays) -> Arrays:
         batch = values[:1] * random.uniform(0.3, 1.2, (7, *values.shape[1:]))
         if name != "clock":
             batch[2:][random.random(batch[2:].shape) < 0.2] = np.nan
-            batch[-1] = np.nan
+            batch[-2, :3], batch[-1] = np.nan, np.nan
         varied[name] = batch.astype(np.float32)
     return varied
 

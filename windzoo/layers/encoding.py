@@ -139,7 +139,9 @@ class Encode(keras.layers.Layer):
         features = derive_features(ops.where(possible, inputs, np.nan), list(self.plan), ops)
         raw = _carried_forward(features)
         first = ops.isnan(raw[:, :-1]) & ~ops.isnan(raw[:, 1:])
-        earliest = ops.sum(ops.where(first, raw[:, 1:], 0.0), axis=1, keepdims=True)
+        # In ONNX, `where` becomes a product that keeps NaN, unless its condition is `isnan` itself.
+        held = ops.where(ops.isnan(raw), 0.0, raw)[:, 1:]
+        earliest = ops.sum(held * ops.cast(first, raw.dtype), axis=1, keepdims=True)
         raw = ops.where(ops.isnan(raw), ops.where(ops.isnan(raw[:, -1:]), self.mean, earliest), raw)
         scaled = ops.clip((raw - self.offset) / self.scale, -_WIDEST, _WIDEST)
         return scaled, raw, 1 - ops.cast(ops.isnan(features), raw.dtype)
