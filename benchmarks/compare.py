@@ -48,7 +48,12 @@ def run_peer(task, method, data, scratch, python):
     turns = 2 * np.pi * np.c_[times.hour / 24, times.day_of_year / 365.25][:, : 1 + (not pairs)]
     first = rows[plant.index_of_stamp(task.test_from, "") : 1 - task.horizon : task.horizon]
     arrays = {"past": past, "known": np.concatenate([known, *winds], -1), "first": first}
-    np.savez(scratch / "task.npz", clock=np.c_[np.sin(turns), np.cos(turns)], horizon=task.horizon, **arrays)
+    np.savez(
+        scratch / "task.npz",
+        clock=np.c_[np.sin(turns), np.cos(turns)],
+        horizon=task.horizon,
+        **arrays,
+    )
     adapters = Path(__file__).with_name("peers.py")
     cost = measured([python, adapters, method, scratch / "task.npz", scratch / "out.npy"])
 
@@ -72,7 +77,12 @@ def draw(table):
             labels = {"score": TASKS[name].metric, "seconds": "seconds", "peak_gb": "peak GB"}
             for axes, (key, label) in zip(column, labels.items(), strict=True):
                 bars = axes.barh(own["method"], own[key], color=own["method"].map(colours))
-                axes.bar_label(bars, fmt="{:,.5g}" if key != "score" or own[key].max() > 999 else "{:.4g}", padding=2, fontsize=8)
+                axes.bar_label(
+                    bars,
+                    fmt="{:,.5g}" if key != "score" or own[key].max() > 999 else "{:.4g}",
+                    padding=2,
+                    fontsize=8,
+                )
                 axes.set(xlabel=label, xlim=(0, 1.5 * own[key].max()), xticks=[])
             column[0].set_title(name)
     (RESULTS / "compare.png").write_bytes(plots.render(figure, "png"))
@@ -92,6 +102,10 @@ if __name__ == "__main__":
                 continue
             with tempfile.TemporaryDirectory() as folder:
                 arguments = task, method, options.data, Path(folder)
-                found = run_windzoo(*arguments) if method in OWN else run_peer(*arguments, options.peer_python)
+                found = (
+                    run_windzoo(*arguments)
+                    if method in OWN
+                    else run_peer(*arguments, options.peer_python)
+                )
             row = {"task": name, "method": method, "metric": task.metric, **found}
             draw(record("compare", [row], ["task", "method"]))

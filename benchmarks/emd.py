@@ -12,8 +12,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from PyEMD import EMD
+from tasks import TASKS
 
-from windzoo import datasets
 from windzoo.physics import decompose
 from windzoo.physics.emd import SIFTINGS
 from windzoo.tables import markdown, write_csv
@@ -24,8 +24,8 @@ LENGTH, COMPONENTS, WINDOWS_EACH = 256, 5, 250
 def real_windows(data):
     """Whole windows of wind and solar power, as measured and cut off flat at both ends."""
     generator = np.random.default_rng(0)
-    for name in ("la_haute_borne", "gefcom2014_solar"):
-        power = datasets.load(name, data).values[:, 0, 0].astype(float)
+    for name in ("la_haute_borne", "gefcom_solar"):
+        power = TASKS[name].read(data).values[:, 0, 0].astype(float)
         windows = np.lib.stride_tricks.sliding_window_view(power, LENGTH)
         windows = windows[np.isfinite(windows).all(axis=1)]
         yield name, generator.choice(windows, WINDOWS_EACH, replace=False)

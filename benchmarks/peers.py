@@ -125,7 +125,9 @@ def chronos2(task):
             known = {f"known{at}": values for at, values in enumerate(task.known[:, site].T)}
             inputs.append(
                 {
-                    "target": task.past[before, site].T if not known else task.past[before, site, 0],
+                    "target": task.past[before, site].T
+                    if not known
+                    else task.past[before, site, 0],
                     "past_covariates": {name: values[before] for name, values in known.items()},
                     "future_covariates": {name: values[ahead] for name, values in known.items()},
                 }

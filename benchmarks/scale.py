@@ -38,7 +38,9 @@ def made_up_farm(sites, rows):
     values = np.stack([2000 * (1 - np.exp(-((speed / 9) ** 4))), speed], axis=-1).astype("f")
     start, step = pd.Timestamp("2024-01-01").as_unit("ns"), pd.Timedelta("10min").as_unit("ns")
     names = tuple(f"T{at}" for at in range(sites))
-    return windzoo.Plant(start, step, values, names, ("power", "speed"), roles={"speed": "wind_speed"})
+    return windzoo.Plant(
+        start, step, values, names, ("power", "speed"), roles={"speed": "wind_speed"}
+    )
 
 
 def seconds_of_one(case, data):
@@ -54,7 +56,9 @@ def seconds_of_one(case, data):
         model = windzoo.create_model(STEPS[case], train.spec, heads=4)
         model.compile("adam", windzoo.losses.MaskedMSE(train.spec))
         batch = train[0]
-        times = timeit.repeat(lambda: model.train_on_batch(*batch), timer=time.process_time, number=1)
+        times = timeit.repeat(
+            lambda: model.train_on_batch(*batch), timer=time.process_time, number=1
+        )
         return np.median(times)
     plant = windzoo.datasets.la_haute_borne()
     with tempfile.TemporaryDirectory() as folder:
@@ -82,6 +86,8 @@ if __name__ == "__main__":
             if case in INSPECTIONS:
                 cost = inspection(INSPECTIONS[case], data, Path(scratch))
             else:
-                cost = measured([sys.executable, __file__, data, "--here", case, out := Path(scratch, "time")])
+                cost = measured(
+                    [sys.executable, __file__, data, "--here", case, out := Path(scratch, "time")]
+                )
                 cost["seconds"] = float(out.read_text() or cost["seconds"])
         record("scale", [{"case": case, **cost}], ["case"])

@@ -57,13 +57,22 @@ class Task:
 TASKS = {
     "gefcom_wind": Task(
         "gefcom2014_wind/*.csv",
-        {"target": "TARGETVAR", "site": "ZONEID", "known": ["U10", "V10", "U100", "V100"], "capacity": 1},
+        {
+            "target": "TARGETVAR",
+            "site": "ZONEID",
+            "known": ["U10", "V10", "U100", "V100"],
+            "capacity": 1,
+        },
         "2012-10-01T01:00",
         "2013-01-01T01:00",
         24,
     ),
     "gefcom_solar": Task(
-        "gefcom2014_solar/*.csv", {"target": "Power", "known": _ECMWF}, "2013-01-01T01:00", "2013-07-01T01:00", 24
+        "gefcom2014_solar/*.csv",
+        {"target": "Power", "known": _ECMWF},
+        "2013-01-01T01:00",
+        "2013-07-01T01:00",
+        24,
     ),
     "la_haute_borne": Task(
         "la_haute_borne/la-haute-borne-data-2014-2015.csv",

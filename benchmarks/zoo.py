@@ -21,7 +21,9 @@ if __name__ == "__main__":
     for model in sys.argv[2:] or FIVE + REFERENCES:
         with tempfile.TemporaryDirectory() as out:
             options = ["--site-file", sites, "--model", model, "--references", "none", "--out", out]
-            cost = measured([sys.executable, "-m", "windzoo", *TASKS["la_haute_borne"].command(data), *options])
+            cost = measured(
+                [sys.executable, "-m", "windzoo", *TASKS["la_haute_borne"].command(data), *options]
+            )
             scores = pooled(pd.read_csv(Path(out, "scores.csv"), dtype={"step": str})).iloc[0]
         row = {"model": model, **scores[["rmse", "mae", "pinball", "coverage"]], **cost}
         record("zoo", [row], ["model"])

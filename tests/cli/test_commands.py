@@ -49,7 +49,9 @@ def test_help_models_and_inspect_load_no_tensorflow():
 def test_a_model_remembers_its_files_and_equals_the_backtest(capsys):
     assert windzoo(f"fit early.csv --past speed --timezone Europe/Paris --out model {QUICK}") == 0
     assert windzoo("predict model all.csv --issue-time 2024-01-23T01:00 --out live.csv") == 0
-    assert "Delivers 2024-01-23T01:00:00+01:00 to 2024-01-23T07:00:00+01:00" in capsys.readouterr().out
+    assert (
+        "Delivers 2024-01-23T01:00:00+01:00 to 2024-01-23T07:00:00+01:00" in capsys.readouterr().out
+    )
     line = "backtest all.csv --past speed --timezone Europe/Paris --test-from 2024-01-21T02:00"
     assert windzoo(f"{line} --references persistence --out back {QUICK}") == 0
     live, back = pd.read_csv("live.csv"), pd.read_csv("back/forecasts.csv")
@@ -64,7 +66,10 @@ def test_a_model_remembers_its_files_and_equals_the_backtest(capsys):
 
 
 def test_tune_audit_and_models(capsys):
-    assert windzoo("tune all.csv --model decision_tree --horizon 2 --trials 2 --jobs 1 --out search") == 0
+    assert (
+        windzoo("tune all.csv --model decision_tree --horizon 2 --trials 2 --jobs 1 --out search")
+        == 0
+    )
     settings = capsys.readouterr().out.splitlines()[-1]
     assert windzoo(f"audit all.csv --horizon 2 {settings}") == 0
     assert "No leak" in capsys.readouterr().out

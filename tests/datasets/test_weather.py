@@ -61,7 +61,11 @@ def test_it_retries_skips_a_missing_run_and_resumes(api, tmp_path, capsys):
     def refusal(status, reason):
         return status, json.dumps({"error": True, "reason": reason}).encode()
 
-    api.faults["2025-01-01T00:00"] = [(200, b'{"hourly": {"ti'), refusal(503, "busy"), refusal(429, "Minutely")]
+    api.faults["2025-01-01T00:00"] = [
+        (200, b'{"hourly": {"ti'),
+        refusal(503, "busy"),
+        refusal(429, "Minutely"),
+    ]
     api.faults["2025-01-01T06:00"] = [refusal(400, "no such run")]
     api.faults["2025-01-01T18:00"] = [refusal(429, "Daily API request limit exceeded")]
     assert get(api, tmp_path / "w.csv", *DAY) == 2
@@ -72,7 +76,9 @@ def test_it_retries_skips_a_missing_run_and_resumes(api, tmp_path, capsys):
     assert pd.read_csv(tmp_path / "w.csv").groupby("run").size().tolist() == [48] * 4
 
 
-def test_the_newest_run_is_one_that_has_arrived_and_the_key_stays_secret(api, tmp_path, monkeypatch, capsys):
+def test_the_newest_run_is_one_that_has_arrived_and_the_key_stays_secret(
+    api, tmp_path, monkeypatch, capsys
+):
     monkeypatch.setenv(open_meteo.KEY_VARIABLE, "hush")
     assert get(api, tmp_path / "w.csv") == get(api, tmp_path / "w.csv") == 0
     assert [query["apikey"] for query in api.queries] == ["hush"]

@@ -17,7 +17,9 @@ def pooled(result, metric):
 
 
 @pytest.mark.filterwarnings("ignore")
-@pytest.mark.parametrize("models", [REFERENCES, ["default"], ["emd_lstm"]], ids=lambda names: names[0])
+@pytest.mark.parametrize(
+    "models", [REFERENCES, ["default"], ["emd_lstm"]], ids=lambda names: names[0]
+)
 def test_the_future_moves_no_earlier_forecast(models):
     """Field case 5, with a fit on each side of the change."""
     plant = wind_plant(weather="runs")
@@ -44,14 +46,18 @@ def result():
     plant.values[600:610, 0] = np.nan
     plant = replace(plant, sites=("<script>alert(1)</script>", "=1+1"))
     references = ["persistence", "climatology"]
-    return plant, windzoo.backtest(plant, "ridge", horizon=12, test_from=FROM, seeds=2, references=references, jobs=1)
+    return plant, windzoo.backtest(
+        plant, "ridge", horizon=12, test_from=FROM, seeds=2, references=references, jobs=1
+    )
 
 
 def test_scores_are_those_of_the_forecasts_and_skip_what_was_not_measured(result):
     _, result = result
     table = result.forecasts.dropna(subset="observed")
     errors = (table["forecast"] - table["observed"]).groupby(table["seed"])
-    assert pooled(result, "rmse")["ridge"] == pytest.approx(errors.agg(lambda e: np.sqrt((e**2).mean())).mean(), 1e-5)
+    assert pooled(result, "rmse")["ridge"] == pytest.approx(
+        errors.agg(lambda e: np.sqrt((e**2).mean())).mean(), 1e-5
+    )
     inside = table["observed"].between(table["q0.1"], table["q0.9"]).mean()
     assert pooled(result, "coverage")["ridge"] == pytest.approx(inside)
     assert result.left_out["unmeasured"] == 10
@@ -62,7 +68,9 @@ def test_scores_are_those_of_the_forecasts_and_skip_what_was_not_measured(result
 def test_compare_finds_a_real_difference(result):
     table = windzoo.compare(result[1], baseline="persistence", metric="mae").set_index("model")
     errors = pooled(result[1], "mae")
-    assert table.loc["ridge", "difference"] == pytest.approx(errors["ridge"] - errors["persistence"], 1e-5)
+    assert table.loc["ridge", "difference"] == pytest.approx(
+        errors["ridge"] - errors["persistence"], 1e-5
+    )
     assert table.loc["ridge", "p_holm"] < 0.01
     assert (table["p_holm"] >= table["p_value"]).all()
 
@@ -75,7 +83,9 @@ def test_saved_forecasts_score_the_same_and_names_stay_text(result, tmp_path):
     again = windzoo.score(tmp_path / "forecasts.csv", plant, references=["persistence"])
     assert set(again.forecasts["site"]) == set(plant.sites)
     for metric in ("rmse", "pinball"):
-        np.testing.assert_allclose(pooled(again, metric), pooled(result, metric)[["persistence", "ridge"]], 1e-4)
+        np.testing.assert_allclose(
+            pooled(again, metric), pooled(result, metric)[["persistence", "ridge"]], 1e-4
+        )
 
 
 def test_the_report_opens_offline_in_a_browser(result, tmp_path, browser_page):
@@ -104,8 +114,18 @@ def test_a_vendor_s_plain_table_is_scored_as_by_hand():
 
 def test_daily_energy_of_the_total_is_scored_against_its_sum():
     plant = replace(solar_plant(days=40, sites=2), timezone="UTC")
-    options = {"day_ahead": "09:00", "total": True, "period": "1d", "energy": "kWh", "references": "none"}
+    options = {
+        "day_ahead": "09:00",
+        "total": True,
+        "period": "1d",
+        "energy": "kWh",
+        "references": "none",
+    }
     table = windzoo.backtest(plant, "ridge", test_from="2024-02-01T01:00", **options).forecasts
     total = table[table["site"] == "total"]
-    np.testing.assert_allclose(total["observed"], plant.values[31 * 24 :].reshape(9, -1).sum(axis=1), 1e-5)
-    assert windzoo.score(table, plant, energy="kWh", references="none").forecasts["observed"].sum() == pytest.approx(table["observed"].sum())
+    np.testing.assert_allclose(
+        total["observed"], plant.values[31 * 24 :].reshape(9, -1).sum(axis=1), 1e-5
+    )
+    assert windzoo.score(table, plant, energy="kWh", references="none").forecasts[
+        "observed"
+    ].sum() == pytest.approx(table["observed"].sum())

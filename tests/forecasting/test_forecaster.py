@@ -47,7 +47,9 @@ def test_a_live_forecast_equals_the_backtest_s(model):
     at = replayed["issue_time"].iloc[100]
     live = model.predict(PLANT, issue_time=at)
     assert list(live.columns) == ["model", "site", "issue_time", "valid_time", "step", *VALUES]
-    np.testing.assert_allclose(live[VALUES], replayed[replayed["issue_time"] == at][VALUES], 1e-5, 1e-4)
+    np.testing.assert_allclose(
+        live[VALUES], replayed[replayed["issue_time"] == at][VALUES], 1e-5, 1e-4
+    )
 
 
 def test_the_export_runs_with_tensorflow_alone_and_equals_predict(model, tmp_path):
@@ -56,7 +58,9 @@ def test_the_export_runs_with_tensorflow_alone_and_equals_predict(model, tmp_pat
     subprocess.run([sys.executable, "-c", ALONE, tmp_path / "export"], check=True)
     assert b"Cudnn" not in (tmp_path / "export/saved_model.pb").read_bytes()
     wanted = model.predict(TRAINING).pivot(index="step", columns="site", values="forecast")
-    np.testing.assert_allclose(np.load(tmp_path / "export/expected.npz")["forecast"][0], wanted, 1e-4, 1e-3)
+    np.testing.assert_allclose(
+        np.load(tmp_path / "export/expected.npz")["forecast"][0], wanted, 1e-4, 1e-3
+    )
 
 
 @pytest.mark.parametrize("name", ["default", "gat_bilstm", "gat_alstm"])
@@ -77,10 +81,16 @@ def test_a_damaged_or_newer_file_is_refused(model, tmp_path):
     (tmp_path / "cut").write_bytes((tmp_path / "model").read_bytes()[:3000])
     with pytest.raises(WindzooError, match="damaged"):
         windzoo.load(tmp_path / "cut")
-    with zipfile.ZipFile(tmp_path / "model") as old, zipfile.ZipFile(tmp_path / "newer", "w") as new:
+    with (
+        zipfile.ZipFile(tmp_path / "model") as old,
+        zipfile.ZipFile(tmp_path / "newer", "w") as new,
+    ):
         for name in old.namelist():
             data = old.read(name)
-            new.writestr(name, json.dumps({**json.loads(data), "version": 99}) if name.endswith(".json") else data)
+            new.writestr(
+                name,
+                json.dumps({**json.loads(data), "version": 99}) if name.endswith(".json") else data,
+            )
     with pytest.raises(WindzooError, match="newer"):
         windzoo.load(tmp_path / "newer")
 
@@ -111,7 +121,9 @@ def test_a_dark_day_after_sunny_ones_stays_in_bounds_and_the_night_is_zero():
     """Field case 9."""
     plant = solar_plant(weather="plain")
     plant.weather[0].values[0, len(plant) :] *= 0.02
-    table = windzoo.Forecaster(horizon=24, epochs=3, settings={"members": 1}).fit(plant).predict(plant)
+    table = (
+        windzoo.Forecaster(horizon=24, epochs=3, settings={"members": 1}).fit(plant).predict(plant)
+    )
     values, hour = table[VALUES].to_numpy(), table["valid_time"].dt.hour
     assert (values >= 0).all() and (values <= 100).all()
     assert not values[(hour < 5) | (hour > 20)].any()

@@ -29,7 +29,9 @@ def test_stated_curtailment_is_not_learned_as_weather():
     values[..., 1:] = np.nan  # with no measured wind, no check can see the curtailment
     curtailed = replace(whole, values=values)
     stated = replace(curtailed, availability=(Restriction(None, hour(200), hour(368), limit=5),))
-    right, told, untold = (forecast(each, lookback=0)["forecast"] for each in (whole, stated, curtailed))
+    right, told, untold = (
+        forecast(each, lookback=0)["forecast"] for each in (whole, stated, curtailed)
+    )
     assert (told - right).abs().mean() < 0.4 * (untold - right).abs().mean()
 
 
@@ -38,9 +40,15 @@ def test_forecasts_follow_the_capacity_of_the_valid_time():
     first = wind_plant(weather="plain")
     values = first.values.copy()
     values[360:, :, 0] *= 1.5
-    rows = (Restriction(None, hour(360), hour(9999), share=1.5), Restriction("A", hour(732), hour(800), share=0))
+    rows = (
+        Restriction(None, hour(360), hour(9999), share=1.5),
+        Restriction("A", hour(732), hour(800), share=0),
+    )
     table = forecast(replace(first, values=values, availability=rows), total=True)
-    grown, plain = (each.pivot(index="step", columns="site", values="forecast") for each in (table, forecast(first)))
+    grown, plain = (
+        each.pivot(index="step", columns="site", values="forecast")
+        for each in (table, forecast(first))
+    )
     np.testing.assert_allclose(grown["B"], 1.5 * plain["B"], 0.02, 0.5)
     assert not grown["A"][12:].any() and grown["A"][:12].any()
     np.testing.assert_allclose(grown["total"], grown["A"] + grown["B"], 1e-5)
@@ -59,7 +67,9 @@ def test_energy_is_weighted_by_overlap():
     plant = wind_plant(sites=1, step=pd.Timedelta("10min"))
     steps = forecast(plant, horizon=6)["forecast"].to_numpy()
     periods = forecast(plant, horizon=6, period="15min", energy="MWh")
-    np.testing.assert_allclose(periods["forecast"], steps.repeat(2).reshape(4, 3).sum(axis=1) / 12_000, 1e-5)
+    np.testing.assert_allclose(
+        periods["forecast"], steps.repeat(2).reshape(4, 3).sum(axis=1) / 12_000, 1e-5
+    )
     assert ((periods["period_end"] - periods["period_start"]) == pd.Timedelta("15min")).all()
 
 
@@ -68,7 +78,9 @@ def test_scenarios_agree_with_the_quantiles():
     model = windzoo.Forecaster("ridge", horizon=4).fit(plant)
     drawn = model.sample(plant, 2000)
     medians = drawn.groupby(["site", "step"])["value"].median()
-    np.testing.assert_allclose(medians, model.predict(plant).set_index(["site", "step"])["q0.5"].sort_index(), atol=2)
+    np.testing.assert_allclose(
+        medians, model.predict(plant).set_index(["site", "step"])["q0.5"].sort_index(), atol=2
+    )
     by_step = drawn[drawn["site"] == "A"].pivot(index="scenario", columns="step", values="value")
     assert by_step.corr().loc[3, 4] > 0.5
 
@@ -79,7 +91,9 @@ def test_a_day_ahead_has_23_to_25_hours(shared):
         target="Wind Onshore [MWh] Berechnete Auflösungen",
         timezone="Europe/Berlin",
     )
-    table = windzoo.backtest(plant, "persistence", day_ahead="09:00", test_from="2024-01-01", references="none").forecasts
+    table = windzoo.backtest(
+        plant, "persistence", day_ahead="09:00", test_from="2024-01-01", references="none"
+    ).forecasts
     hours = table.groupby(table["valid_time"].dt.strftime("%m-%d")).size()
     assert len(hours) == 366 and hours[hours != 24].to_dict() == {"03-31": 23, "10-27": 25}
     assert (table["issue_time"].dt.hour == 9).all()

@@ -26,7 +26,9 @@ def test_an_unknown_setting_is_refused_before_any_trial():
 
 def test_a_hypermodel_serves_another_tuner(tmp_path):
     train, validation, _ = windzoo.make_windows(wind_plant(days=10), lookback=3, horizon=1)
-    tuner = keras_tuner.RandomSearch(windzoo.hypermodel("mlp", train.spec), "val_loss", 2, directory=tmp_path)
+    tuner = keras_tuner.RandomSearch(
+        windzoo.hypermodel("mlp", train.spec), "val_loss", 2, directory=tmp_path
+    )
     tuner.search(train, validation_data=validation, verbose=0)
     best = tuner.oracle.get_best_trials()[0]
     assert np.isfinite(best.score) and "units" in best.hyperparameters.values

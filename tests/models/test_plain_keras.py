@@ -18,7 +18,9 @@ def test_each_network_fits_arrays_and_a_lone_solar_site(name):
     random = np.random.default_rng(0)
     X, y = random.uniform(1, 12, (40, 4, 2)).astype("f"), random.normal(size=40)
     y += 100 * (1 - np.exp(-((X[:, -1, 1] / 8) ** 3)))
-    spec = windzoo.Spec.from_arrays(X, y, variables=["component_0", "speed"], roles={"speed": "wind_speed"})
+    spec = windzoo.Spec.from_arrays(
+        X, y, variables=["component_0", "speed"], roles={"speed": "wind_speed"}
+    )
     assert windzoo.create_model(name, spec)(X).shape == y.shape
 
     train, _, _ = windzoo.make_windows(solar_plant(days=10), lookback=4, horizon=1, model=name)
@@ -37,7 +39,9 @@ def test_the_design_s_example_from_windows_to_a_saved_model(tmp_path):
     model = windzoo.models.gat_bilstm(train.spec, units=8)
     model.compile(keras.optimizers.Adam(0.01), windzoo.losses.MaskedMSE(train.spec))
     stop = keras.callbacks.EarlyStopping(patience=5)
-    loss = model.fit(train, validation_data=validation, epochs=3, callbacks=[stop], verbose=0).history["loss"]
+    loss = model.fit(
+        train, validation_data=validation, epochs=3, callbacks=[stop], verbose=0
+    ).history["loss"]
     assert loss[-1] < loss[0]
 
     scores = windzoo.evaluate(model, test, references=["persistence"]).scores
@@ -47,7 +51,9 @@ def test_the_design_s_example_from_windows_to_a_saved_model(tmp_path):
     assert list(pooled["model"]) == ["gat_bilstm", "persistence"]
 
     model.save(tmp_path / "model.keras")
-    np.testing.assert_allclose(windzoo.load_model(tmp_path / "model.keras")(test[0][0]), model(test[0][0]), 1e-5)
+    np.testing.assert_allclose(
+        windzoo.load_model(tmp_path / "model.keras")(test[0][0]), model(test[0][0]), 1e-5
+    )
 
 
 def test_no_window_joins_the_sides_of_a_gap_and_no_target_is_in_two_sets():
@@ -58,7 +64,9 @@ def test_no_window_joins_the_sides_of_a_gap_and_no_target_is_in_two_sets():
     held = []
     for part in windzoo.make_windows(plant, lookback=6, horizon=3):
         rows = 10 * np.c_[part.windows.past()[:, :, 0, 0], part.windows.targets()[:, :, 0]]
-        assert np.nanmax(np.nanmax(rows - np.arange(9), 1) - np.nanmin(rows - np.arange(9), 1)) < 0.01
+        assert (
+            np.nanmax(np.nanmax(rows - np.arange(9), 1) - np.nanmin(rows - np.arange(9), 1)) < 0.01
+        )
         held.append(set(rows[:, 6:][np.isfinite(rows[:, 6:])].round()))
     assert sum(map(len, held)) == len(set.union(*held)) == len(plant) - 72 - 6
 
@@ -75,7 +83,9 @@ def untrained(request):
 def test_quantiles_stay_ordered_under_extreme_inputs(untrained, factor):
     """Field case 7."""
     model, inputs = untrained
-    values = np.asarray(model({**inputs, "past": inputs["past"] * factor, "known": inputs["known"] * factor}))
+    values = np.asarray(
+        model({**inputs, "past": inputs["past"] * factor, "known": inputs["known"] * factor})
+    )
     assert np.isfinite(values).all() and (np.diff(values) >= 0).all()
 
 
@@ -86,16 +96,24 @@ def test_the_losses_equal_their_formulas_and_skip_missing_targets():
     y[:5] = np.nan
     error = (y - forecast) / spec.scale
     pinball = np.maximum(levels * error[..., None], (levels - 1) * error[..., None])
-    assert float(windzoo.losses.MaskedMSE(spec)(y, forecast)) == pytest.approx(np.nanmean(error**2), 1e-4)
-    assert float(windzoo.losses.MaskedMAE(spec)(y, forecast)) == pytest.approx(np.nanmean(abs(error)), 1e-4)
+    assert float(windzoo.losses.MaskedMSE(spec)(y, forecast)) == pytest.approx(
+        np.nanmean(error**2), 1e-4
+    )
+    assert float(windzoo.losses.MaskedMAE(spec)(y, forecast)) == pytest.approx(
+        np.nanmean(abs(error)), 1e-4
+    )
     both = np.stack([forecast] * 2, -1)
-    assert float(windzoo.losses.Pinball(spec, levels)(y, both)) == pytest.approx(np.nanmean(pinball), 1e-4)
+    assert float(windzoo.losses.Pinball(spec, levels)(y, both)) == pytest.approx(
+        np.nanmean(pinball), 1e-4
+    )
 
 
 def test_check_model_passes_a_user_s_builder_and_fails_one_that_ignores_the_seed():
     def builder(spec, *, quantiles=None, seeded=True):
         x = windzoo.layers.encode(spec)
-        start = keras.initializers.RandomNormal(seed=1 if seeded else np.random.default_rng().integers(2**30).item())
+        start = keras.initializers.RandomNormal(
+            seed=1 if seeded else np.random.default_rng().integers(2**30).item()
+        )
         state = keras.layers.Dense(8, kernel_initializer=start)(x.past[:, -1])
         return windzoo.layers.head(x, state, quantiles=quantiles)
 

@@ -15,7 +15,9 @@ TRAINED = 1100
 def plant():
     plant, random = wind_plant(days=60, sites=3), np.random.default_rng(1)
     gusts = drifting(random, len(plant) + 2, 1, memory=0.3)[:, 0]
-    power = 50 + 12 * np.c_[gusts[2:], gusts[:-2], gusts[:-2]] + random.normal(0, 1, (len(plant), 3))
+    power = (
+        50 + 12 * np.c_[gusts[2:], gusts[:-2], gusts[:-2]] + random.normal(0, 1, (len(plant), 3))
+    )
     values = np.stack([power, random.normal(size=power.shape)], axis=-1).astype("f")
     return replace(plant, values=values, variables=("power", "noise"), roles={})
 
@@ -27,10 +29,14 @@ def fitted(name, plant):
 
 def downwind_error(forecaster, plant):
     windows = forecaster.fitted_.windows(plant, plant.begins_at(np.arange(TRAINED, len(plant))))
-    return np.sqrt(np.mean((forecaster.fitted_.run(windows).mean - windows.targets())[..., 1:] ** 2))
+    return np.sqrt(
+        np.mean((forecaster.fitted_.run(windows).mean - windows.targets())[..., 1:] ** 2)
+    )
 
 
-@pytest.mark.parametrize(("name", "without_graph"), [("gat_bilstm", "bilstm"), ("gat_alstm", "alstm")])
+@pytest.mark.parametrize(
+    ("name", "without_graph"), [("gat_bilstm", "bilstm"), ("gat_alstm", "alstm")]
+)
 def test_the_graph_helps_and_explain_finds_the_cause(plant, name, without_graph):
     model = fitted(name, plant)
     assert downwind_error(model, plant) < 0.7 * downwind_error(fitted(without_graph, plant), plant)

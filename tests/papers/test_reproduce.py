@@ -19,7 +19,17 @@ def rows_of(key, budget):
 
 
 def test_a_smoke_run_takes_a_user_s_model_and_resumes(tmp_path, capsys):
-    line = ["reproduce", "mansoury2023", "--quick", "--model", "ridge", "--jobs", 1, "--out", tmp_path]
+    line = [
+        "reproduce",
+        "mansoury2023",
+        "--quick",
+        "--model",
+        "ridge",
+        "--jobs",
+        1,
+        "--out",
+        tmp_path,
+    ]
     assert run(line) == 0
     first = pd.read_csv(tmp_path / "mansoury2023/results.csv")
     errors = first[first["metric"] == "mse_z"].set_index("model")
@@ -43,8 +53,12 @@ def test_the_committed_results_hold_every_row_and_every_claim_has_its_cells(key)
 def test_the_full_plan_has_the_papers_repeats_epochs_and_trials():
     repeated = rows_of("he_ma2022", "full")["6", "attention_bilstm", "one day ahead"].experiment
     assert (repeated.seeds, repeated.training.epochs, repeated.settings) == (50, 100, {})
-    searches = [row.experiment for cell, row in rows_of("mughees2023", "full").items() if cell.table == "1"]
-    assert [(each.seeds, each.settings["trials"], each.training.epochs) for each in searches] == [(1, 30, 400)] * 8
+    searches = [
+        row.experiment for cell, row in rows_of("mughees2023", "full").items() if cell.table == "1"
+    ]
+    assert [(each.seeds, each.settings["trials"], each.training.epochs) for each in searches] == [
+        (1, 30, 400)
+    ] * 8
     hybrid = rows_of("mathenge2023", "full")["4.3", "emd_bilstm_avrami", "24 h"].experiment
     assert (hybrid.reach, hybrid.training.epochs) == (None, 10)
 

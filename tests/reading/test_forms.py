@@ -53,7 +53,14 @@ def files(draw):
 
     header = [*TIME_NAMES.get(clock, ["Timestamp"]), one("power", " POWER ", "Power (kW)"), "Größe"]
     rows = [
-        [*(cell.replace(".", decimal) if clock == "serial" else cell for cell in CLOCKS[clock](time)), number(value), number(1.5)]
+        [
+            *(
+                cell.replace(".", decimal) if clock == "serial" else cell
+                for cell in CLOCKS[clock](time)
+            ),
+            number(value),
+            number(1.5),
+        ]
         for time, value in zip(TIMES, POWER, strict=True)
     ]
     rows = one(rows, rows[::-1], rows[1::2] + rows[::2])
@@ -63,10 +70,16 @@ def files(draw):
     below = one([], [[], ["Exported by the portal"]])
     tail = one([], [""], ["", ""])
     lines = [
-        separator.join(f'"{cell}"' if quoted or separator in cell else cell for cell in row + tail * bool(row))
+        separator.join(
+            f'"{cell}"' if quoted or separator in cell else cell for cell in row + tail * bool(row)
+        )
         for row in [*above, header, *units, *rows, *below]
     ]
-    data = one("\n", "\r\n", "\r").join([*lines, ""]).encode(one("utf-8", "utf-8-sig", "utf-16", "cp1252"))
+    data = (
+        one("\n", "\r\n", "\r")
+        .join([*lines, ""])
+        .encode(one("utf-8", "utf-8-sig", "utf-16", "cp1252"))
+    )
     return one(data, gzip.compress(data), zipped({"export.csv": data}))
 
 
@@ -116,7 +129,9 @@ def test_the_format_is_told_by_content(tmp_path, data):
 @st.composite
 def damaged(draw):
     data = bytearray(draw(st.sampled_from([*SOUND, SOUND[0], SOUND[0], b""])))
-    noise = st.one_of(st.binary(max_size=20), st.text(',;"\n\t -:.0123456789eT', max_size=30).map(str.encode))
+    noise = st.one_of(
+        st.binary(max_size=20), st.text(',;"\n\t -:.0123456789eT', max_size=30).map(str.encode)
+    )
     for _ in range(draw(st.integers(1, 4))):
         at = draw(st.integers(0, len(data)))
         data[at : at + draw(st.sampled_from([0, 1, 9, 10**6]))] = draw(noise)

@@ -12,7 +12,9 @@ pytestmark = pytest.mark.filterwarnings("ignore")
 
 def test_each_export_gives_its_reading(shared, capsys):
     for wanted in json.loads((shared / "exports/readings.json").read_text()):
-        assert run(["inspect", shared / "exports" / wanted["file"], "--json", *wanted["flags"]]) == 0
+        assert (
+            run(["inspect", shared / "exports" / wanted["file"], "--json", *wanted["flags"]]) == 0
+        )
         found = json.loads(capsys.readouterr().out)
         assert found["columns"][wanted["column"]]["sum"] == pytest.approx(wanted["sum"], rel=1e-7)
         assert found["step_seconds"] == wanted["step_seconds"]
@@ -21,7 +23,9 @@ def test_each_export_gives_its_reading(shared, capsys):
             assert wanted[edge] is None or pd.Timestamp(found[edge]) == pd.Timestamp(wanted[edge])
 
 
-@pytest.mark.parametrize(("column", "kilowatt_hours"), [("GridMs.TotW (Avg)", 1 / 12_000), ("Metering.TotWhOut", 1e-3)])
+@pytest.mark.parametrize(
+    ("column", "kilowatt_hours"), [("GridMs.TotW (Avg)", 1 / 12_000), ("Metering.TotWhOut", 1e-3)]
+)
 def test_the_inverter_s_energy_is_the_same_by_power_and_by_counter(shared, column, kilowatt_hours):
     plant = windzoo.read(shared / "exports/sma_webui_5min.csv", target=column)
     assert plant.values.mean() * len(plant) * kilowatt_hours == pytest.approx(600.5, abs=0.1)

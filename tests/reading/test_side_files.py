@@ -51,7 +51,9 @@ def test_trailing_rows_of_known_variables_are_the_horizon():
 
 
 def test_a_site_file_gives_places_and_capacity_in_the_target_s_unit(tmp_path):
-    (tmp_path / "sites.csv").write_text("Name;Lat;Lon;Rated power (MW)\nB;48,5;5,5;3\nA;48,4;5,6;2,05\n")
+    (tmp_path / "sites.csv").write_text(
+        "Name;Lat;Lon;Rated power (MW)\nB;48,5;5,5;3\nA;48,4;5,6;2,05\n"
+    )
     plant = windzoo.read(MEASURED, unit="kW", site_file=tmp_path / "sites.csv")
     np.testing.assert_allclose(plant.capacity, [2050, 3000])
     assert plant.coordinates.tolist() == [[48.4, 5.6], [48.5, 5.5]]

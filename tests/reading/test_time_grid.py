@@ -27,7 +27,9 @@ def test_without_a_zone_the_stamp_and_the_option_are_named():
     """Field case 2."""
     with pytest.warns(WindzooWarning) as caught:
         windzoo.read(local_year())
-    assert any("2022-10-30 02:00" in str(w.message) and "--timezone" in str(w.message) for w in caught)
+    assert any(
+        "2022-10-30 02:00" in str(w.message) and "--timezone" in str(w.message) for w in caught
+    )
     assert any("disagree" in str(w.message) for w in caught)
 
 
@@ -45,7 +47,8 @@ def test_files_with_and_without_a_zone_do_not_mix():
 
 
 @pytest.mark.parametrize(
-    ("name", "step", "edge"), [("time", "h", "end"), ("time", "D", "start"), ("Start time", "h", "start")]
+    ("name", "step", "edge"),
+    [("time", "h", "end"), ("time", "D", "start"), ("Start time", "h", "start")],
 )
 def test_the_edge_follows_the_column(name, step, edge):
     rows = pd.DataFrame({name: pd.date_range("2024-01-01", periods=5, freq=step), "power": 1})
@@ -54,7 +57,9 @@ def test_the_edge_follows_the_column(name, step, edge):
 
 def ten_minutes(**columns):
     length = len(next(iter(columns.values())))
-    return pd.DataFrame({"time": pd.date_range("2024-01-01 00:10", periods=length, freq="10min"), **columns})
+    return pd.DataFrame(
+        {"time": pd.date_range("2024-01-01 00:10", periods=length, freq="10min"), **columns}
+    )
 
 
 def test_resampling_averages_angles_and_adds_energy():
@@ -93,7 +98,9 @@ def inverter(days=6):
     times = pd.date_range("2024-06-01 00:15", periods=96 * days, freq="15min")
     power = (4000 * np.sin((np.arange(len(times)) % 96 - 24) * np.pi / 48)).clip(0).round()
     counter = 5e7 + (power / 4).cumsum()
-    rows = pd.DataFrame({"time": times, "Power (W)": np.where(power > 0, power, np.nan), "Total (Wh)": counter})
+    rows = pd.DataFrame(
+        {"time": times, "Power (W)": np.where(power > 0, power, np.nan), "Total (Wh)": counter}
+    )
     return rows, power
 
 

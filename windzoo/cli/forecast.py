@@ -33,5 +33,7 @@ def forecast(
     from windzoo.forecasting.forecaster import Forecaster
     from windzoo.forecasting.live import training_part
 
-    known = training_part(plant, issue_time, arguments.get("day_ahead"), arguments.get("data_delay"))
+    known = training_part(
+        plant, issue_time, arguments.get("day_ahead"), arguments.get("data_delay")
+    )
     deliver(Forecaster(**arguments).fit(known), plant, out, issue_time, max_age)

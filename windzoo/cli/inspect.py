@@ -69,7 +69,11 @@ def _lines(found: "Inspection") -> list[str]:
             told = (f"{name!r} ({plant.roles.get(name, 'number')})" for name in names)
             lines.append(f"{title}: {', '.join(told)}.")
     used = {*as_names(summary["target"]), *plant.variables, *plant.known, *summary["time"]}
-    unused = [n for n in summary["columns"] if not used & {n, n.split(" ")[-1]} and n != plant.recipe.get("site")]
+    unused = [
+        n
+        for n in summary["columns"]
+        if not used & {n, n.split(" ")[-1]} and n != plant.recipe.get("site")
+    ]
     return lines + [f"Not used: {listed(unused)}."] * bool(unused)
 
 

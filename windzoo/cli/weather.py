@@ -19,8 +19,12 @@ def weather(
     out: Annotated[Path, _text("CSV", "The file to write, or to add runs to.")],
     location: Annotated[str | None, _text("LAT,LON", "Where the plant stands.")] = None,
     site_file: Annotated[Path | None, _text("FILE", "Sites with latitude and longitude.")] = None,
-    first: Annotated[str | None, _text("TIME", "Get archived runs from this time, in UTC.", "--from")] = None,
-    last: Annotated[str | None, _text("TIME", "Up to this time or day. Default: now.", "--to")] = None,
+    first: Annotated[
+        str | None, _text("TIME", "Get archived runs from this time, in UTC.", "--from")
+    ] = None,
+    last: Annotated[
+        str | None, _text("TIME", "Up to this time or day. Default: now.", "--to")
+    ] = None,
     model: Annotated[str, _text("NAME", "Open-Meteo's name of the weather model.")] = "ecmwf_ifs",
     every: Annotated[str, _text("SPAN", "From one run's start to the next.")] = "6h",
     delay: Annotated[str, _text("SPAN", "How long after its start a run is published.")] = "6h",
@@ -36,8 +40,12 @@ def weather(
 
     from windzoo.datasets import open_meteo, weather_file
 
-    places = weather_file.places_of(site_file) if site_file else {"": values.location(location or "")}
+    places = (
+        weather_file.places_of(site_file) if site_file else {"": values.location(location or "")}
+    )
     client = open_meteo.Client(model, days, base_url)
     say(open_meteo.LICENCE)
-    added = weather_file.update(out, client, places, first=first, last=last, every=every, delay=delay)
+    added = weather_file.update(
+        out, client, places, first=first, last=last, every=every, delay=delay
+    )
     say(f"Added {added} run{'s' * (added != 1)} to {out}." if added else f"{out} is up to date.")

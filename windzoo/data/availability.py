@@ -44,7 +44,9 @@ def on_grid(
         if row.site is not None and row.site not in sites:
             continue
         columns = slice(None) if row.site is None else [sites.index(row.site)]
-        overlap = np.clip(row.end, begins, begins + step) - np.clip(row.start, begins, begins + step)
+        overlap = np.clip(row.end, begins, begins + step) - np.clip(
+            row.start, begins, begins + step
+        )
         part = (overlap / step)[..., None]
         whole = part == 1
         share[..., columns] *= np.where(whole, row.share, 1.0)

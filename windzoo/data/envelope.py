@@ -94,7 +94,9 @@ def fit_envelope(plant: Plant, peak: np.ndarray) -> Envelope | None:
     return replace(envelope, weights=np.transpose(weights))
 
 
-def _place(plant: Plant, noon: float, day: np.ndarray, year: np.ndarray, lit: np.ndarray) -> Envelope:
+def _place(
+    plant: Plant, noon: float, day: np.ndarray, year: np.ndarray, lit: np.ndarray
+) -> Envelope:
     """The latitude and the noon whose days best match the rows with output."""
     latitudes = np.arange(-64.0, 71.0, 2.0)
     if plant.coordinates is not None and plant.geographic:
@@ -105,7 +107,9 @@ def _place(plant: Plant, noon: float, day: np.ndarray, year: np.ndarray, lit: np
     for latitude in latitudes:
         trial = Envelope(float(latitude), 0.0, 0.0, plant.step / DAY, np.empty(0))
         height = np.max(trial._heights(day - noons, year, np), axis=0)
-        costs = np.where((height > 0.02) != lit, np.abs(height - 0.02).clip(max=0.2), 0).mean(axis=1)
+        costs = np.where((height > 0.02) != lit, np.abs(height - 0.02).clip(max=0.2), 0).mean(
+            axis=1
+        )
         costs += 1e-6 * abs(latitude - _USUAL_LATITUDE) + 1e-4 * np.abs(noons[:, 0] - noon)
         if costs.min() < cost:
             best, cost = replace(trial, noon=float(noons[costs.argmin(), 0])), costs.min()

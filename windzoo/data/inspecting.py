@@ -78,10 +78,15 @@ def inspect_files(source: Source, **options: Any) -> Inspection:
         "sites": list(plant.sites if plant else named),
         "roles": plant.roles if plant else {},
         "kind": quality and quality.kind,
-        "warnings": [*dict.fromkeys(said), *(findings(plant, quality) if plant and quality else [])],
+        "warnings": [
+            *dict.fromkeys(said),
+            *(findings(plant, quality) if plant and quality else []),
+        ],
         "columns": columns,
     }
-    return Inspection(summary, {k: v for k, v in options.items() if v not in (None, [])}, plant, quality)
+    return Inspection(
+        summary, {k: v for k, v in options.items() if v not in (None, [])}, plant, quality
+    )
 
 
 @contextmanager
@@ -106,7 +111,10 @@ def _columns(parts: list[Part]) -> dict[str, dict[str, float]]:
                 pieces.setdefault(name, []).append(values[np.isfinite(values)])
     held = {name: pd.Series(np.concatenate(values)) for name, values in pieces.items()}
     return {
-        name: {"count": len(values), **{how: float(values.agg(how)) for how in ("sum", "min", "max")}}
+        name: {
+            "count": len(values),
+            **{how: float(values.agg(how)) for how in ("sum", "min", "max")},
+        }
         for name, values in held.items()
         if len(values)
     }
@@ -114,7 +122,9 @@ def _columns(parts: list[Part]) -> dict[str, dict[str, float]]:
 
 def _of_machine(column: tuple[str, str | None]) -> bool:
     """Whether a column tells of the turbine, and less of the weather."""
-    return bool(re.search(r"\b(?:ya|yaw|ndir|nacelle|gear\w*|bearing|oil)\b", cells.words(column[0])))
+    return bool(
+        re.search(r"\b(?:ya|yaw|ndir|nacelle|gear\w*|bearing|oil)\b", cells.words(column[0]))
+    )
 
 
 def _completed(parts: list[Part], given: dict[str, Any]) -> dict[str, Any]:
@@ -132,7 +142,9 @@ def _completed(parts: list[Part], given: dict[str, Any]) -> dict[str, Any]:
         taken.add(cells.without_unit(as_names(options["target"])[0]))
         first: dict[str | None, str] = {}
         for name, unit in sorted(choosing.measures(parts).items(), key=_of_machine):
-            if cells.without_unit(name) not in taken and not choosing.NOT_OUTPUT.search(cells.words(name)):
+            if cells.without_unit(name) not in taken and not choosing.NOT_OUTPUT.search(
+                cells.words(name)
+            ):
                 first.setdefault(role_of(name, unit), name)
         options["past"] = [first[role] for role in _HELPFUL if role in first]
     return options

@@ -60,11 +60,19 @@ def _availability(plant: Plant) -> plots.Figure:
     blocks = pd.DataFrame(plant.values[..., 0]).groupby(np.arange(len(plant)) // size)
     shares = blocks.count().div(blocks.size(), axis=0).to_numpy().T
     with plots.canvas(2, size=(9, 4.4), sharex=True) as (figure, (above, below)):
-        x = plots.time_axis(below, plant.stamps_at(np.r_[np.arange(0, len(plant), size), len(plant)]))
+        x = plots.time_axis(
+            below, plant.stamps_at(np.r_[np.arange(0, len(plant), size), len(plant)])
+        )
         above.plot(x[:-1], blocks.mean().mean(axis=1), linewidth=1)
         above.set_title(_label(plant))
         mesh = below.pcolormesh(
-            x, np.arange(len(shares) + 1) - 0.5, 100 * shares, cmap="cividis_r", vmin=0, vmax=100, rasterized=True
+            x,
+            np.arange(len(shares) + 1) - 0.5,
+            100 * shares,
+            cmap="cividis_r",
+            vmin=0,
+            vmax=100,
+            rasterized=True,
         )
         shown = np.arange(0, len(shares), -(-len(shares) // _MOST_LABELS))
         below.set_yticks(shown, [plant.sites[at][:20] * (len(shares) > 1) for at in shown])
@@ -87,7 +95,15 @@ def _curve(plant: Plant, quality: Quality, flags: dict[str, np.ndarray]) -> plot
             if len(rows := np.flatnonzero(marked & np.isfinite(x + y))):
                 rows = rows[:: -(-len(rows) // _MOST_POINTS)]
                 text = name.replace("_", " ")
-                axes.plot(x.ravel()[rows], y.ravel()[rows], ".", markersize=2.5, alpha=0.5, label=text, rasterized=True)
+                axes.plot(
+                    x.ravel()[rows],
+                    y.ravel()[rows],
+                    ".",
+                    markersize=2.5,
+                    alpha=0.5,
+                    label=text,
+                    rasterized=True,
+                )
         axes.set(xlabel=label, ylabel=_label(plant))
         plots.legend(axes)
     return figure

@@ -86,7 +86,10 @@ def read(
     Raises:
         WindzooError: If the files cannot be read beyond doubt.
     """
-    for option, value, choices in (("kind", kind, ("wind", "solar")), ("stamps", stamps, ("start", "end"))):
+    for option, value, choices in (
+        ("kind", kind, ("wind", "solar")),
+        ("stamps", stamps, ("start", "end")),
+    ):
         if value is not None and value not in choices:
             raise unknown(f"--{option}", value, choices)
     timezone = check_zone(timezone, "--timezone")
@@ -96,13 +99,17 @@ def read(
         raise WindzooError("--step must be longer than zero, such as 1h.")
     delay = parse_span(weather_delay or 0, "--weather-delay").value
     memory = Learned(**copy.deepcopy(dict(learned or {})))
-    form = Form(time, site, issued, timezone, dayfirst, sheet, decimal or memory.decimal, memory.order)
+    form = Form(
+        time, site, issued, timezone, dayfirst, sheet, decimal or memory.decimal, memory.order
+    )
     parts = read_parts(source, form)
     site, zoned = parts[0].site, parts[0].zoned
     forecasts: list[Part] = []
     if weather is not None:
         own = {"time": weather_time or time, "timezone": weather_timezone or timezone}
-        forecasts = read_parts(weather, replace(form, site=site, sheet=None, **own), runs=True, zoned=zoned)
+        forecasts = read_parts(
+            weather, replace(form, site=site, sheet=None, **own), runs=True, zoned=zoned
+        )
         for name in as_names(weather_time):
             if not any(part.table.find(name) for part in forecasts):
                 raise choosing.no_column(forecasts, name)
@@ -126,7 +133,12 @@ def read(
         local = pd.Series(clock, instants).groupby(level=0).first()
         readings, zoned = replace(readings, instants=local[readings.instants].to_numpy()), False
     if forecasts:
-        check_zones([(parts[0].table.source, parts[0].zoned), (forecasts[0].table.source, forecasts[0].zoned)])
+        check_zones(
+            [
+                (parts[0].table.source, parts[0].zoned),
+                (forecasts[0].table.source, forecasts[0].zoned),
+            ]
+        )
 
     # A later file's own unit wins over the remembered one, so that a change is noticed.
     stated_unit, header_unit = unit, chosen.units[chosen.target]
@@ -153,7 +165,13 @@ def read(
     restrictions = ()
     if availability is not None:
         restrictions = listings.read_availability(
-            availability, sites, site=site, unit=unit, zone=zone, order=memory.order, days_in=days_in
+            availability,
+            sites,
+            site=site,
+            unit=unit,
+            zone=zone,
+            order=memory.order,
+            days_in=days_in,
         )
     recipe = {
         "time": time if isinstance(time, str) or time is None else list(time),
@@ -198,7 +216,9 @@ def _sites(
     capacity: float | None,
 ) -> listings.Sites:
     """The site file's facts, or those of the options where it has none."""
-    listed = listings.Sites() if site_file is None else listings.read_sites(site_file, sites, site, unit)
+    listed = (
+        listings.Sites() if site_file is None else listings.read_sites(site_file, sites, site, unit)
+    )
     if location is not None and listed.coordinates is None:
         listings.check_places(np.array(location, float), "--location")
         listed = replace(listed, coordinates=np.tile(np.array(location, float), (len(sites), 1)))
@@ -214,7 +234,9 @@ def _until_horizon(grid: Grid, chosen: Variables) -> np.ndarray:
     count = len(chosen.measured)
     measured = np.isfinite(grid.values[..., :count]).any(axis=(1, 2))
     if not np.isfinite(grid.values[..., 0]).any() and not chosen.later:
-        raise WindzooError(f"The column {chosen.target!r} has no values. Check --target and --step.")
+        raise WindzooError(
+            f"The column {chosen.target!r} has no values. Check --target and --step."
+        )
     stop = int(np.flatnonzero(measured).max(initial=-1)) + 1
     ahead = np.isfinite(grid.values[stop:, :, count : count + len(chosen.own_known)])
     stop += int(ahead.any(axis=(1, 2)).argmax()) if ahead.any() else len(ahead)

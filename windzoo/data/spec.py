@@ -176,7 +176,12 @@ class Spec:
         stored = _with_arrays(stored)
         for name in ("sites", "variables", "known"):
             stored[name] = tuple(stored[name])
-        parts = {"task": Task, "components": Components, "power_curve": PowerCurve, "envelope": Envelope}
+        parts = {
+            "task": Task,
+            "components": Components,
+            "power_curve": PowerCurve,
+            "envelope": Envelope,
+        }
         for name, kind in parts.items():
             if stored[name] is not None:
                 stored[name] = kind(**_with_arrays(stored[name]))

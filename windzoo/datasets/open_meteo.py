@@ -45,7 +45,9 @@ class Client:
         if not 1 <= days <= 14:
             raise WindzooError(f"--days is {days}. Give 1 to 14.")
         self._key = os.environ.get(KEY_VARIABLE, "").strip()
-        self._url = (base_url or (_PAID if self._key else _FREE)).rstrip("/").removesuffix(_PATH) + _PATH
+        self._url = (base_url or (_PAID if self._key else _FREE)).rstrip("/").removesuffix(
+            _PATH
+        ) + _PATH
         if not self._url.startswith(("http://", "https://")):
             raise WindzooError(f"--base-url {base_url} must start with http:// or https://.")
         if any(name in self._url for name in _LEAKING):
@@ -84,7 +86,10 @@ class Client:
                 reply = requests.get(self._url, query, timeout=_TIMEOUT, allow_redirects=False)
             except requests.RequestException as error:
                 # Its text holds the URL, and so the key.
-                fault, wait = f"there is no answer ({type(error).__name__})", wait if wait in _WAITS[:2] else None
+                fault, wait = (
+                    f"there is no answer ({type(error).__name__})",
+                    wait if wait in _WAITS[:2] else None,
+                )
             else:
                 if reply.status_code == 200 and (tables := _parsed(reply, count)):
                     return tables
@@ -142,7 +147,9 @@ def _parsed(reply: requests.Response, count: int) -> list[pd.DataFrame] | None:
 
 def _table(answer: dict[str, Any]) -> pd.DataFrame:
     hourly = pd.DataFrame(answer["hourly"])
-    times = pd.to_datetime(hourly["time"], utc=True) - pd.Timedelta(seconds=answer.get("utc_offset_seconds", 0))
+    times = pd.to_datetime(hourly["time"], utc=True) - pd.Timedelta(
+        seconds=answer.get("utc_offset_seconds", 0)
+    )
     table = hourly.reindex(columns=VARIABLES).astype(float).set_index(pd.DatetimeIndex(times))
     for name in VARIABLES:
         if name.startswith("wind_speed"):

@@ -80,7 +80,9 @@ def update(
         start, reason = next(iter(refused.items()))
         text = f"Open-Meteo refused {len(refused)} runs, such as that of {start.isoformat()}: {reason}."
         if len(refused) == len(starts):
-            raise WindzooError(f"{text} Check --from, --to and --model: the archive starts in 2024.")
+            raise WindzooError(
+                f"{text} Check --from, --to and --model: the archive starts in 2024."
+            )
         warn(text)
     return added
 
@@ -94,7 +96,9 @@ def _starts(
     if last is not None and ":" not in last:
         end += pd.Timedelta(days=1) - pd.Timedelta(seconds=1)
     if not (starts := list(pd.date_range(begin.ceil(step), min(end, newest), freq=step))):
-        raise WindzooError(f"No published run starts from {first} to {last or 'now'}. Check --from and --to.")
+        raise WindzooError(
+            f"No published run starts from {first} to {last or 'now'}. Check --from and --to."
+        )
     return starts
 
 
@@ -109,7 +113,14 @@ def _instant(text: str, option: str) -> pd.Timestamp:
 
 
 def _columns(sources: Mapping[str, str]) -> list[str]:
-    return ["issue_time", "valid_time", *["site"] * ("" not in sources), "run", "source", *VARIABLES]
+    return [
+        "issue_time",
+        "valid_time",
+        *["site"] * ("" not in sources),
+        "run",
+        "source",
+        *VARIABLES,
+    ]
 
 
 def _held(path: Path, sources: Mapping[str, str]) -> set[str]:
@@ -123,7 +134,9 @@ def _held(path: Path, sources: Mapping[str, str]) -> set[str]:
     if list(old.columns) != _columns(sources):
         raise WindzooError(f"{path} is no weather file for these sites. Name another in --out.")
     pairs = old.assign(site=old.get("site", ""))[["site", "source"]].drop_duplicates()
-    if len(old) and {(unguard(site), source) for site, source in pairs.to_numpy()} != set(sources.items()):
+    if len(old) and {(unguard(site), source) for site, source in pairs.to_numpy()} != set(
+        sources.items()
+    ):
         raise WindzooError(
             f"{path} holds {pairs['source'].iloc[0]}, or other sites than these. Name another "
             "file in --out."

@@ -135,7 +135,13 @@ def _of_set_up(task: Task, options: dict[str, Any]) -> Forecasts:
     entrants.check_options(options)
     # A leak does not depend on how well a model is trained.
     chosen = [
-        replace(each, options={**each.options, "settings": {"epochs": 1, "members": 1, **(each.options["settings"] or {})}})
+        replace(
+            each,
+            options={
+                **each.options,
+                "settings": {"epochs": 1, "members": 1, **(each.options["settings"] or {})},
+            },
+        )
         if each.entry.is_network
         else each
         for each in entrants.choose(models, "none", options)

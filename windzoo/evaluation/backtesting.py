@@ -101,7 +101,9 @@ def backtest(
 def fixed_task(plant: Plant, options: dict[str, Any]) -> tuple[Task, dict[str, Any]]:
     """The task, and options that mean the same one on any part of the plant."""
     timing = ("horizon", "lookback", "gap", "day_ahead", "data_delay")
-    task = Task.parse(plant, **{key: options[key] for key in timing if options.get(key) is not None})
+    task = Task.parse(
+        plant, **{key: options[key] for key in timing if options.get(key) is not None}
+    )
     parse_quantiles(options.get("quantiles"))
     fixed = {} if task.day_ahead else {"horizon": task.horizon}
     if options.get("lookback") is not None:

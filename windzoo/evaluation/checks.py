@@ -61,14 +61,21 @@ def check_here(entry: Entry, settings: Mapping[str, Any], folder: Path) -> Saved
     require(forecast.shape == (_HORIZON * len(plant.sites), 4), "its forecast has the wrong shape")
     require(np.isfinite(forecast).all(), "its forecast holds values that are no numbers")
     require((np.diff(forecast[:, 1:]) >= 0).all(), "its quantiles cross")
-    require(np.allclose(forecast, _forecast(again, plant), 1e-5, 1e-4), "the same seed gives another result")
+    require(
+        np.allclose(forecast, _forecast(again, plant), 1e-5, 1e-4),
+        "the same seed gives another result",
+    )
     future = with_other_future(plant, first.fitted_.spec.task, plant.rows(0, _TRAINED).end.value)
-    require(np.array_equal(forecast, _forecast(first, future)), "later measurements move a forecast")
+    require(
+        np.array_equal(forecast, _forecast(first, future)), "later measurements move a forecast"
+    )
     for missing in (np.s_[:, 0], np.s_[..., 1], np.s_[_TRAINED - 2 :]):
         values = plant.values.copy()
         values[missing] = np.nan
         lacking = _forecast(first, replace(plant, values=values))
-        require(np.isfinite(lacking).all(), "missing inputs give NaN. Take inputs from encode(spec)")
+        require(
+            np.isfinite(lacking).all(), "missing inputs give NaN. Take inputs from encode(spec)"
+        )
     if entry.is_network:
         require(_learns(entry, first, plant), "its loss does not fall in training")
         first.export(folder / "export")  # which compares itself with predict
@@ -82,7 +89,11 @@ def check_reopening(saved: Sequence[Saved]) -> None:
     from joblib.externals.loky import ProcessPoolExecutor
 
     known = keras.saving.get_custom_objects()
-    own = {name: kind for name, kind in known.items() if not name.startswith(("windzoo>", "keras_tuner>"))}
+    own = {
+        name: kind
+        for name, kind in known.items()
+        if not name.startswith(("windzoo>", "keras_tuner>"))
+    }
     with ProcessPoolExecutor(1) as process:
         reopened = process.submit(_reopened, [each.path for each in saved], own).result()
     for each, forecast in zip(saved, reopened, strict=True):

@@ -56,7 +56,9 @@ def score(
             f"or pass --energy {unit} if the forecasts are energy."
         )
     dated = "issue_time" in given
-    begins = given.get("period_start", given["valid_time"] - plant.step * int(plant.stamps == "end"))
+    begins = given.get(
+        "period_start", given["valid_time"] - plant.step * int(plant.stamps == "end")
+    )
     given = given.assign(issue_time=given["issue_time"] if dated else begins)
     given = given.sort_values(["issue_time", "valid_time"], kind="stable")
     table = given[[*KEYS, *(name for name in _PERIOD if name in given)]].drop_duplicates(KEYS)
@@ -74,7 +76,9 @@ def score(
         )
     steps = np.ceil(intervals.end).astype(int) - plant.index_at(issued)
     if (steps < 1).any():
-        warn(f"{(steps < 1).sum():,} values were issued after their time had passed, and are scored.")
+        warn(
+            f"{(steps < 1).sum():,} values were issued after their time had passed, and are scored."
+        )
     horizon = int(steps.max())
     if period is not None:
         steps = np.ceil((table["period_end"] - table["issue_time"]) / period).astype(int)
@@ -82,7 +86,9 @@ def score(
 
     contenders = [
         _contender(str(name), own, table)
-        for (name, _), own in given.groupby(["model", given.get("seed", 0 * given["forecast"].isna())], sort=False)
+        for (name, _), own in given.groupby(
+            ["model", given.get("seed", 0 * given["forecast"].isna())], sort=False
+        )
     ]
     stop = int(plant.index_at(issued.min()))
     if dated:
@@ -113,7 +119,9 @@ def _period(table: pd.DataFrame, plant: Plant) -> pd.Timedelta | None:
         length = (table["period_end"] - table["period_start"]).mode()[0]
         return length.round("D") if length > 0.9 * _DAY else length
     gaps = table.groupby(["site", "issue_time"])["valid_time"].diff().dropna()
-    gaps = gaps if len(gaps) else table["valid_time"].drop_duplicates().sort_values().diff().dropna()
+    gaps = (
+        gaps if len(gaps) else table["valid_time"].drop_duplicates().sort_values().diff().dropna()
+    )
     if len(gaps) and gaps.min() > plant.step:
         warn(
             "The forecasts are further apart than the measurements, and each is compared with one "
@@ -146,8 +154,12 @@ def _references(
     try:
         runs = replay(plant, chosen, [Stage(int(task.stop(plant, issued[0])), issued)])
     except WindzooError as error:
-        notes.append(f"There are no references: give measurements from before the forecasts. {error}")
+        notes.append(
+            f"There are no references: give measurements from before the forecasts. {error}"
+        )
         warn(notes[-1])
         return []
     notes.append("The references were fitted on the data before the first issue time.")
-    return [_contender(run.entrant.name, run.table, table, reference=True, **run.facts) for run in runs]
+    return [
+        _contender(run.entrant.name, run.table, table, reference=True, **run.facts) for run in runs
+    ]

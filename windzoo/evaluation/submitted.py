@@ -35,7 +35,9 @@ def read_forecasts(source: Source, plant: Plant) -> pd.DataFrame:
     if not known.all():
         strangers = f"The forecasts are for {listed(table['site'][~known].unique())}"
         if not known.any():
-            raise WindzooError(f"{strangers}, and the data has {listed(plant.sites)}. Check --site.")
+            raise WindzooError(
+                f"{strangers}, and the data has {listed(plant.sites)}. Check --site."
+            )
         warn(f"{strangers}, which the data lacks. Those are not scored.")
     return table[known]
 

@@ -115,7 +115,9 @@ def explain(fitted: Fitted, plant: Plant) -> Explanation:
         raise WindzooError("The data holds no whole window with measured targets. Give more.")
     unseen = windows[windows.issued >= fitted.trained_until]
     enough = len(unseen) >= _LEAST_UNSEEN
-    windows = (unseen if enough else windows).thinned(max(_MOST_WINDOWS * 8 // max(len(spec.sites), 8), 16))
+    windows = (unseen if enough else windows).thinned(
+        max(_MOST_WINDOWS * 8 // max(len(spec.sites), 8), 16)
+    )
     tables = importance(fitted, windows)
     if fitted.members:
         from windzoo.forecasting.internals import internals

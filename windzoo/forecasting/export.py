@@ -91,6 +91,7 @@ def _served(outputs: dict[str, Any]) -> dict[str, Any]:
 def _traced(fitted: Fitted) -> Any:
     """The serving model as a TensorFlow function of named inputs with any batch size."""
     import tensorflow as tf
+
     from windzoo.forecasting.networks import feed
 
     shapes = fitted.spec.input_shapes

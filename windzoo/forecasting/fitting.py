@@ -51,7 +51,9 @@ def fit_model(
     members, estimator = [], None
     if entry.is_network:
         own = levels if training.loss.startswith("pinball") and entry.takes("quantiles") else ()
-        job = Job(entry, spec, settings, training, own, windows, quality.flags(plant)["outage"], seed)
+        job = Job(
+            entry, spec, settings, training, own, windows, quality.flags(plant)["outage"], seed
+        )
         members, held_back = train_ensemble(job, jobs, cluster)
     else:
         rest, back = hold_back(windows, 0, FOLDS // 2)

@@ -23,7 +23,9 @@ def importance(fitted: Fitted, windows: Windows) -> dict[str, pd.DataFrame]:
     def errors(changed: Plant) -> np.ndarray:
         """(1 + site,) The RMSE of all sites, then of each."""
         squares = pd.DataFrame(
-            ((fitted.run(replace(windows, plant=changed)).mean - targets) ** 2).reshape(-1, targets.shape[-1])
+            ((fitted.run(replace(windows, plant=changed)).mean - targets) ** 2).reshape(
+                -1, targets.shape[-1]
+            )
         )
         return np.sqrt(np.r_[squares.stack().mean(), squares.mean()])
 
@@ -62,7 +64,12 @@ def _shifted(plant: Plant, site: Any, name: str | None, share: float) -> Plant:
         return values
 
     weather = tuple(
-        replace(runs, values=moved(runs.values, runs.names) if runs.dated else moved(runs.values[0], runs.names)[None])
+        replace(
+            runs,
+            values=moved(runs.values, runs.names)
+            if runs.dated
+            else moved(runs.values[0], runs.names)[None],
+        )
         for runs in plant.weather
     )
     return replace(plant, values=moved(plant.values, plant.variables), weather=weather)

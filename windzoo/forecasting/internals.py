@@ -50,10 +50,14 @@ def internals(model: keras.Model, spec: Spec, windows: Windows) -> Tables:
         elif isinstance(layer, layers.FeatureAttention):
             weights = np.asarray(layer.attention(fed_to(layer)))
             mean = weights.reshape(-1, weights.shape[-1]).mean(axis=0)
-            tables["feature_attention"] = pd.DataFrame({"weight": mean}).rename_axis("hidden feature")
+            tables["feature_attention"] = pd.DataFrame({"weight": mean}).rename_axis(
+                "hidden feature"
+            )
         elif isinstance(layer, layers.PearsonSelection):
             kept = np.isin(np.arange(len(features)), layer.kept)
-            tables["selection"] = pd.DataFrame({"correlation": spec.correlations, "kept": kept}, features)
+            tables["selection"] = pd.DataFrame(
+                {"correlation": spec.correlations, "kept": kept}, features
+            )
         elif isinstance(layer, layers.AvramiCurve) and spec.power_curve is not None:
             speed = np.linspace(0, 1.2 * float(np.nanmax(spec.power_curve.speed)), 61, dtype="f")
             power = np.asarray(layer(np.repeat(speed[:, None], len(sites), axis=1)))

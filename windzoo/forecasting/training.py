@@ -129,7 +129,9 @@ def _train(job: Job, member: int) -> tuple[keras.Model, HeldBack]:
     return model, held_back
 
 
-def _set_trust(model: keras.Model, levels: tuple[float, ...], forecast: Callable[[], HeldBack]) -> None:
+def _set_trust(
+    model: keras.Model, levels: tuple[float, ...], forecast: Callable[[], HeldBack]
+) -> None:
     """Keep as much of a network's correction of its linear path as held-back time supports."""
     from windzoo.layers.saturation import SaturatingQuantiles
 
@@ -143,7 +145,6 @@ def _set_trust(model: keras.Model, levels: tuple[float, ...], forecast: Callable
             seen = np.isfinite(held.observed)
             wanted, given = (held.observed - means[0])[seen], (means[1] - means[0])[seen]
             layer.trust.assign(np.clip(wanted @ given / max(given @ given, 1e-30), 0, 1))
-            print("trust", float(layer.trust), end=" ")
 
 
 def _loss(job: Job) -> Loss:

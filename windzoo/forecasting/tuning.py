@@ -118,7 +118,9 @@ def _space(entry: Entry, space: Space | None) -> dict[str, Any]:
 def _defaults(
     entry: Entry, plant: Plant, task: Task, preset: str | None, space: Space
 ) -> dict[str, Any] | None:
-    settings, training = entry.resolve(preset, None, entry.adapt and entry.adapt(plant, task.horizon))
+    settings, training = entry.resolve(
+        preset, None, entry.adapt and entry.adapt(plant, task.horizon)
+    )
     own = {name: p.default for name, p in inspect.signature(entry.builder).parameters.items()}
     usual = asdict(training) | own | settings
     plain = all(isinstance(usual.get(name, ...), int | float | str | None) for name in space)
@@ -169,7 +171,9 @@ def hypermodel(
     if not entry.is_network:
         raise WindzooError(f"{entry.name} is no Keras model. Search its settings with tune.")
     spec = getattr(spec, "spec", spec)
-    ranges = {k: v for k, v in _space(entry, space).items() if entry.takes(k) or k == "learning_rate"}
+    ranges = {
+        k: v for k, v in _space(entry, space).items() if entry.takes(k) or k == "learning_rate"
+    }
 
     class ZooModel(keras_tuner.HyperModel):
         def build(self, hp: keras_tuner.HyperParameters) -> keras.Model:

@@ -144,7 +144,12 @@ class Output(keras.layers.Layer):
     """
 
     def __init__(
-        self, spec: str, levels: Sequence[float] = (), bounded: bool = True, raw: bool = False, **kwargs: Any
+        self,
+        spec: str,
+        levels: Sequence[float] = (),
+        bounded: bool = True,
+        raw: bool = False,
+        **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self.raw = raw

@@ -8,12 +8,12 @@ import keras
 import numpy as np
 import pandas as pd
 from keras import ops
-from keras.layers import LSTM, Bidirectional, Conv2D, Dense, EinsumDense, Identity
+from keras.layers import Conv2D, Dense, EinsumDense, Identity
 
 from windzoo.data.plant import Plant
 from windzoo.data.spec import Spec
-from windzoo.data.task import DAY, Quantiles, parse_quantiles
-from windzoo.layers import PerSite, encode, head
+from windzoo.data.task import DAY, YEAR_NS, Quantiles, parse_quantiles
+from windzoo.layers import encode, head
 from windzoo.layers.base import Tensor
 from windzoo.layers.encoding import Encoded
 from windzoo.layers.lead import ByLead
@@ -36,7 +36,12 @@ def _training(plant: Plant, horizon: int) -> dict[str, Any]:
     """Windows of weather repeat one another, so few are drawn. Each window of history is new."""
     sites = len(plant.sites)
     if plant.known:
-        return {"epochs": 12, "batch_size": int(np.clip(80 // sites, 2, 8)), "learning_rate": 4.5e-3, "weight_decay": 0.5}
+        return {
+            "epochs": 12,
+            "batch_size": int(np.clip(80 // sites, 2, 8)),
+            "learning_rate": 4.5e-3,
+            "weight_decay": 0.5,
+        }
     rows = int(np.isfinite(plant.values[..., 0]).any(axis=1).sum())
     return {
         "epochs": 6,
@@ -66,7 +71,6 @@ def default(
     units: int = 32,
     dropout: float = 0.1,
     mix_sites: bool = True,
-    decoder: str = "conv",
 ) -> keras.Model:
     """windzoo's own model, which adapts to the history, the weather and the sites that it is given.
 
@@ -94,9 +98,13 @@ def default(
     path = LinearPath(float(np.mean(spec.mean / full)), name="linear_path")
     forecast, error, *past = path([steps, *([features.history(x)] if spec.lookback else [])])
 
+    if spec.envelope is None and (spec.end or 0) - (spec.start or 0) < 2 * YEAR_NS:
+        # In a single year, the date would tell a network that year's weather, and not the season.
+        half = ahead[0].shape[-1] // 2
+        ahead[0] = ops.take(ahead[0], [0, 1, half, half + 1], axis=-1)
     own = ops.concatenate([*ahead, 3 * forecast - 1], axis=-1)
     if spec.known:
-        decoded = _decoder(x, weather, units, dropout, mix_sites, decoder)
+        decoded = _decoder(x, weather, units, dropout, mix_sites)
         own = ops.concatenate([own, decoded], axis=-1)
     width = 2 * units if spec.known else units
     hidden = Dense(width)(dropping(dropout)(own) if spec.known else own)
@@ -117,7 +125,7 @@ def _encoder(history: Tensor, units: int, dropout: float) -> Tensor:
     return Dense(2 * units, "silu")(dropping(min(3 * dropout, 0.6))(hidden))
 
 
-def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool, decoder: str) -> Tensor:
+def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool) -> Tensor:
     """(batch, step, site, unit) What the weather says, around each step and across the sites."""
     _, length, sites, _ = weather.shape
     hidden = Dense(units)(weather)
@@ -128,10 +136,9 @@ def _decoder(x: Encoded, weather: Tensor, units: int, dropout: float, mix: bool,
             summary = EinsumDense("btnf,nfr->btr", (length, _SUMMARY))(dropping(dropout)(weather))
             hidden = hidden + EinsumDense("btr,nru->btnu", shape)(summary)
     hidden = ops.silu(hidden)
-    if decoder == "lstm":
-        around = PerSite(Bidirectional(LSTM(units, return_sequences=True)))(hidden)
-    else:
-        around = hidden
-        for rate in (1, 2, 4):
-            around = around + Conv2D(units, (3, 1), padding="same", dilation_rate=(rate, 1), activation="silu")(around)
+    around = hidden
+    for rate in (1, 2, 4):  # 7 steps to each side
+        around += Conv2D(units, (3, 1), padding="same", dilation_rate=(rate, 1), activation="silu")(
+            around
+        )
     return ops.concatenate([hidden, around], axis=-1)[:, -x.spec.horizon :]

@@ -112,6 +112,8 @@ def _shares(x: Encoded, starts: object, stops: object) -> Tensor:
     first = -spec.task.gap - spec.task.delay - spec.lookback
     measured = x.measured[..., :1]
     shares, clear = shares * measured, clear_sky(x, first, spec.lookback) * measured
-    overall = (ops.mean(shares, 1, keepdims=True) + 0.005) / (ops.mean(clear, 1, keepdims=True) + 0.01)
+    overall = (ops.mean(shares, 1, keepdims=True) + 0.005) / (
+        ops.mean(clear, 1, keepdims=True) + 0.01
+    )
     means = SpanMeans(starts, stops)
     return ops.clip((means(shares) + _DIM * overall) / (means(clear) + _DIM), 0, 2)

@@ -26,7 +26,9 @@ def fit_linear_path(model: keras.Model, training: WindowSet) -> None:
     steps = np.unique((np.linspace(0, 1, _MOST_ANCHORS) ** 2 * (spec.horizon - 1)).round())
     steps = steps.astype(int)
     most = _MOST_ROWS // (1 if spec.lookback else 8) // len(spec.sites)
-    history, ahead, clear, shares = _examples(model, training, training.windows.thinned(most), steps)
+    history, ahead, clear, shares = _examples(
+        model, training, training.windows.thinned(most), steps
+    )
     moments = np.array([history.mean(axis=0), history.std(axis=0)], float)
     moments[1, moments[1] < 1e-4] = 1
     history = ((history - moments[0]) / moments[1]).astype(np.float32)
@@ -35,7 +37,10 @@ def fit_linear_path(model: keras.Model, training: WindowSet) -> None:
     weight = np.r_[[1e-3][:width], np.ones(max(width - 1, 0) + ahead.shape[-1]), 1e-6]
     solved = []
     for at in range(len(steps)):
-        rows = np.c_[np.c_[history, ahead[:, at], np.ones(len(history), "f")] * clear[:, at, None], shares[:, at]]
+        rows = np.c_[
+            np.c_[history, ahead[:, at], np.ones(len(history), "f")] * clear[:, at, None],
+            shares[:, at],
+        ]
         rows = rows[np.isfinite(shares[:, at])]
         solved.append(_ridge([part.T @ part for part in np.array_split(rows, _FOLDS)], weight))
     between = interpolation(steps.tolist(), np.arange(spec.horizon)).T

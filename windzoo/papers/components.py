@@ -30,7 +30,9 @@ def learn_by_component(run: Run, count: int | None) -> Outcome:
         fitted = columns(run.basis)
         curve = fit_avrami(fitted["wind_speed"][:, 0], fitted[run.basis.target][:, 0])
         beside = {"curve": avrami_power(columns(run.plant)["wind_speed"], *curve)}
-    single = run.but(model=_PLAIN[experiment.model], settings={**experiment.settings, "bounded": False})
+    single = run.but(
+        model=_PLAIN[experiment.model], settings={**experiment.settings, "bounded": False}
+    )
     outcomes = []
     for component in decompose_series(series, count).T:
         plant = with_columns(run.plant, {"component": component[:, None], **beside})

@@ -46,7 +46,9 @@ def _label(metric: str) -> str:
 
 def _texts(lines: pd.DataFrame, source: str) -> list[str]:
     return [
-        f"{mean:,.0f}" if mean % 1 == 0 and not spread > 0 else format_spread(mean, spread or float("nan"))
+        f"{mean:,.0f}"
+        if mean % 1 == 0 and not spread > 0
+        else format_spread(mean, spread or float("nan"))
         for mean, spread in zip(lines[source], lines[f"{source}_spread"], strict=True)
     ]
 

@@ -68,7 +68,11 @@ class _Report:
 def write_report(results: Results, folder: Path) -> pd.DataFrame:
     """Write all of a paper's files, and return its verdicts."""
     paper, numbers = results.paper, results.frame()
-    verdicts, audits, runs = claims.verdicts(results), auditing.audits(results), results.provenance()
+    verdicts, audits, runs = (
+        claims.verdicts(results),
+        auditing.audits(results),
+        results.provenance(),
+    )
     frames = {"results": numbers, "verdicts": verdicts, "audit": audits, "runs": runs}
     for name, frame in frames.items():
         tables.write_csv(_rounded(frame), folder / f"{name}.csv")

@@ -9,9 +9,7 @@ from functools import lru_cache
 EMPTY, NUMBER, TIME, TEXT = range(4)
 
 MISSING_WORDS = frozenset(
-    """- -- --- ---- – — . ? * x / nan -nan +nan na n/a n.a. n.a n/e n/d n/v nd null none nil nat
-    <na> <null> (null) \\n missing nodata inf -inf +inf infinity -infinity #n/a #na #nv #n/d
-    #value! #wert! #div/0! #num! #ref! #name? #null! k.a. n.v.""".split()
+    ["-", "--", "---", "----", "–", "—", ".", "?", "*", "x", "/", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "n.a", "n/e", "n/d", "n/v", "nd", "null", "none", "nil", "nat", "<na>", "<null>", "(null)", "\\n", "missing", "nodata", "inf", "-inf", "+inf", "infinity", "-infinity", "#n/a", "#na", "#nv", "#n/d", "#value!", "#wert!", "#div/0!", "#num!", "#ref!", "#name?", "#null!", "k.a.", "n.v."]
 ) | {"", "no data", "not available"}
 
 _DIGITS = r"(?:\d[\d.,'’ \xa0\x{202f}]*|[.,]\d+)(?:[eE][+-]?\d+)?"
@@ -33,7 +31,7 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _REMARKS = frozenset(
-    "avg smp std min max tot wvc ts rn mean analog status counter unit units einheit c k v a m".split()
+    ["avg", "smp", "std", "min", "max", "tot", "wvc", "ts", "rn", "mean", "analog", "status", "counter", "unit", "units", "einheit", "c", "k", "v", "a", "m"]
 )
 _BRACKETED = re.compile(r"[\[(]\s*([^\[\]()]*?)\s*[\])]")
 _SUFFIX = re.compile(r"[ _/]([kMG]Wh?|[kmg]wh?|Wh?)$")

@@ -60,7 +60,9 @@ def find_layout(rows: list[Row]) -> Layout | None:
     header: list[Row] = []
     for row in reversed(rows[: data[0]]):
         if any(map(str.strip, row)):
-            header.insert(0, [" ".join(cell.split()) if "\n" in cell else cell.strip() for cell in row])
+            header.insert(
+                0, [" ".join(cell.split()) if "\n" in cell else cell.strip() for cell in row]
+            )
         elif any(sum(map(bool, above)) >= min(2, len(used)) for above in header):
             break
     width = Counter(len(rows[at]) for at in data).most_common(1)[0][0]
@@ -92,7 +94,7 @@ def _headings(header: list[Row], used: list[int], anchor: int, width: int) -> li
     main = max(
         range(len(header)),
         key=lambda at: (
-            counts[at] >= 0.8 * max(counts) or len(used) <= 3 and all(header[at][i] for i in used),
+            counts[at] >= 0.8 * max(counts) or (len(used) <= 3 and all(header[at][i] for i in used)),
             bool(cells.TIME_NAME.search(cells.words(header[at][anchor])))
             and not header[at][anchor].endswith(":")
             and counts[at] >= 0.5 * max(counts),

@@ -101,7 +101,9 @@ class Part:
         return "start" if bare or self.stamps.starts else "end"
 
 
-def read_parts(source: Source, form: Form, *, runs: bool = False, zoned: bool = False) -> list[Part]:
+def read_parts(
+    source: Source, form: Form, *, runs: bool = False, zoned: bool = False
+) -> list[Part]:
     """Read files as one series.
 
     Args:
@@ -128,7 +130,9 @@ def read_parts(source: Source, form: Form, *, runs: bool = False, zoned: bool = 
     for refusal in refusals:
         warn(f"Passed over: {refusal}")
     stated = None if form.dayfirst is None else "dmy" if form.dayfirst else "mdy"
-    written = _all_stamps({table: time for table, (time, _) in timed.items()}, stated, form.usual_order)
+    written = _all_stamps(
+        {table: time for table, (time, _) in timed.items()}, stated, form.usual_order
+    )
     zoned = zoned or any(stamps.offset is not None for stamps in written.values())
     parts = [
         _part(table, time, issued, written[table], form, runs, zoned)
@@ -203,7 +207,12 @@ def _part(
         if (at.clock == NO_TIME).any():
             raise WindzooError(f"{table.source} has rows with no {issued!r}. Fill it in.")
         at_zoned = at.offset is not None or bool(at.zone or zone)
-        check_zones([(repr(issued), at_zoned), (listed(time), stamps.offset is not None or bool(stamps.zone or zone))])
+        check_zones(
+            [
+                (repr(issued), at_zoned),
+                (listed(time), stamps.offset is not None or bool(stamps.zone or zone)),
+            ]
+        )
         part = replace(part, issue_times=issue_instants(at, zone))
     part = replace(part, site=_site_column(part, form.site, runs))
     if stamps.offset is not None:
@@ -222,7 +231,17 @@ def _part(
     if not (real := instants != NO_TIME).any():
         raise WindzooError(f"{table.source} has only times that {zone} skipped. Check --timezone.")
     issue_times = None if part.issue_times is None else part.issue_times[real]
-    return Part(table, rows[real], time, part.site, issued, stamps.take(real), instants[real], issue_times, True)
+    return Part(
+        table,
+        rows[real],
+        time,
+        part.site,
+        issued,
+        stamps.take(real),
+        instants[real],
+        issue_times,
+        True,
+    )
 
 
 def issue_instants(stamps: Stamps, zone: str | None) -> np.ndarray:

@@ -204,7 +204,10 @@ def _dates(
         orders = ["dmy", "mdy", "ymd"][: 2 + bool((c < 100).all())]
     read = {
         order: calendar_days(
-            *(np.where(year_first, iso, parts[at]) for iso, at in zip(parts, ORDERS[order], strict=True))
+            *(
+                np.where(year_first, iso, parts[at])
+                for iso, at in zip(parts, ORDERS[order], strict=True)
+            )
         )
         for order in orders
     }
@@ -263,14 +266,18 @@ def _offsets(fields: pa.StructArray, written: pa.Array, where: str) -> np.ndarra
     for at, tail in enumerate(tails):
         zone, offset = tail.split("|")
         digits = offset[1:].replace(":", "")
-        minutes = int(digits[:-2]) * 60 + int(digits[-2:]) if len(digits) > 2 else 60 * int(digits or 0)
+        minutes = (
+            int(digits[:-2]) * 60 + int(digits[-2:]) if len(digits) > 2 else 60 * int(digits or 0)
+        )
         if tail == "|" or minutes > 14 * 60 or not (offset or zone in _OFFSETS):
             cause = "has no zone, though others have" if tail == "|" else "has an unknown zone"
             raise WindzooError(
                 f"{where}: {written[int((codes == at).argmax())].as_py()!r} {cause}. Write all "
                 "stamps with an offset such as +01:00, or none, and pass --timezone."
             )
-        offsets.append(int(f"{offset[0]}{minutes}") * 60 * SECOND if offset else _OFFSETS[zone] * HOUR)
+        offsets.append(
+            int(f"{offset[0]}{minutes}") * 60 * SECOND if offset else _OFFSETS[zone] * HOUR
+        )
     return np.array(offsets, np.int64)[codes]
 
 

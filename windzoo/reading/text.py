@@ -46,7 +46,9 @@ def read_text(source: str, data: bytes) -> Table:
             ends.append(reader.line_num)
         layout = body.layout_of(source, rows)
         data = _without_cut_line(source, data, layout, separator)
-        skipped = sum(len(line) + 1 for line in data[:_HEAD_BYTES].split(b"\n")[: ends[layout.first]])
+        skipped = sum(
+            len(line) + 1 for line in data[:_HEAD_BYTES].split(b"\n")[: ends[layout.first]]
+        )
         if columns := _even_columns(memoryview(data)[skipped:], layout, separator):
             return body.from_columns(source, layout, columns, separator)
         rows = list(_reader(data.decode(), separator))
@@ -66,7 +68,9 @@ def all_rows(source: str, data: bytes) -> tuple[list[Row], str]:
     try:
         return list(_reader("\n".join(lines), separator)), separator
     except csv.Error as error:
-        raise WindzooError(f"Cannot split {source} into cells ({error}). Export it again.") from error
+        raise WindzooError(
+            f"Cannot split {source} into cells ({error}). Export it again."
+        ) from error
 
 
 def _as_utf8(source: str, data: bytes) -> bytes:
@@ -152,7 +156,9 @@ def _without_cut_line(source: str, data: bytes, layout: Layout, separator: str) 
     """Leave out a last line that breaks off, as in a file that is still being written."""
     start = data.rfind(b"\n") + 1
     before = data[data.rfind(b"\n", 0, max(start - 1, 0)) + 1 : start]
-    last, previous = (next(_reader(line.decode(), separator), []) for line in (data[start:], before))
+    last, previous = (
+        next(_reader(line.decode(), separator), []) for line in (data[start:], before)
+    )
     if body.is_data(last, layout) and body.is_data(previous, layout) and len(last) < len(previous):
         warn(f"The last line of {source} breaks off, and is left out.")
         return data[:start]

@@ -34,13 +34,17 @@ _ASIDE = re.compile(
 _HHMM = re.compile(r"time|zeit|hhmm|hrmn|utc|gmt|lst|[ecmp]st|[cem]e[tz]")
 
 
-def find_time(table: Table, wanted: str | Sequence[str] | None, aside: Sequence[str] = ()) -> list[str]:
+def find_time(
+    table: Table, wanted: str | Sequence[str] | None, aside: Sequence[str] = ()
+) -> list[str]:
     """The columns that hold the time: those that were named, or the obvious ones."""
     if wanted:
         names = [wanted] if isinstance(wanted, str) else list(wanted)
         found = [table.find(name) for name in names]
         if None in found:
-            missing = unknown(f"column in {table.source} named", names[found.index(None)], table.columns)
+            missing = unknown(
+                f"column in {table.source} named", names[found.index(None)], table.columns
+            )
             raise NoTableError(str(missing))
         columns = list(filter(None, found))
         # A date alone would merge the rows of each day.
@@ -61,7 +65,10 @@ def find_time(table: Table, wanted: str | Sequence[str] | None, aside: Sequence[
 
 
 def _sample(table: Table, name: str) -> list[str]:
-    column, rows = table.columns[name], np.linspace(0, len(table) - 1, min(len(table), 50), dtype=int)
+    column, rows = (
+        table.columns[name],
+        np.linspace(0, len(table) - 1, min(len(table), 50), dtype=int),
+    )
     return column.take(rows).to_pylist() if isinstance(column, pa.Array) else []
 
 
@@ -70,7 +77,9 @@ def _holds(table: Table, name: str, pattern: str) -> bool:
     if isinstance(column, pd.Series):
         return column.dtype.kind == "M" and pattern == cells.DATE_PATTERN
     sample = _sample(table, name)
-    hits = sum(cells.kind_of(cell) == cells.TIME and bool(re.match(pattern, cell)) for cell in sample)
+    hits = sum(
+        cells.kind_of(cell) == cells.TIME and bool(re.match(pattern, cell)) for cell in sample
+    )
     return hits >= 0.8 * len(sample)
 
 
@@ -96,7 +105,9 @@ def _parts(table: Table, names: Sequence[str]) -> dict[str, str]:
                 parts.setdefault("minute", name)
     if "month" not in parts and "day" in parts:
         parts.setdefault("doy", parts.pop("day"))
-    if "hour" not in parts and not any(name for name in names if _HHMM.fullmatch(cells.plain(name))):
+    if "hour" not in parts and not any(
+        name for name in names if _HHMM.fullmatch(cells.plain(name))
+    ):
         parts = {part: name for part, name in parts.items() if part not in ("minute", "second")}
     return parts
 
@@ -131,7 +142,10 @@ def _with_clock(table: Table, date: str) -> list[str]:
     if isinstance(column, pd.Series) and column.dtype.kind == "M":
         if (column.dropna() != column.dropna().dt.normalize()).any():
             return [date]
-    elif any(re.search(r"\d:\d\d|\d{9}|^\d{5}[.,]\d*[1-9]", re.sub(" 00:00(:00)?$", "", cell)) for cell in _sample(table, date)):
+    elif any(
+        re.search(r"\d:\d\d|\d{9}|^\d{5}[.,]\d*[1-9]", re.sub(" 00:00(:00)?$", "", cell))
+        for cell in _sample(table, date)
+    ):
         return [date]
     if clocks := _clocks(table, [date]):
         return [date, _the_one(table, clocks)]
@@ -166,7 +180,9 @@ def read_stamps(
     within = _within_day(table, parts, rest, where)
     if clocks:
         text = table.text(clocks[0])
-        dated = pc.if_else(pc.equal(text, ""), "", pc.binary_join_element_wise("1970-01-01", text, " "))
+        dated = pc.if_else(
+            pc.equal(text, ""), "", pc.binary_join_element_wise("1970-01-01", text, " ")
+        )
         clock = stamps.from_text(dated, where)
         found = replace(found, offset=clock.offset, zone=clock.zone, starts=clock.starts)
         within = np.where(clock.clock == NO_TIME, np.nan, clock.clock)
@@ -198,7 +214,9 @@ def _from_parts(table: Table, parts: dict[str, str], where: str) -> np.ndarray:
     if not by_month and "doy" not in parts:
         raise WindzooError(f"{where} has a year but no day. Add the month and the day to --time.")
     one = np.ones(len(table))
-    date = np.array([values["year"], *((values["month"], values["day"]) if by_month else (one, one))])
+    date = np.array(
+        [values["year"], *((values["month"], values["day"]) if by_month else (one, one))]
+    )
     extra = 0 * one if by_month else values["doy"] - 1
     held = np.isfinite(date).all(axis=0) & np.isfinite(extra)
     days = stamps.calendar_days(*np.where(held, date, 0).clip(0, 1e4).astype(np.int64))

@@ -16,7 +16,9 @@ NOT_OUTPUT = re.compile(
     r"|available|possible|expected|\brated|capacity|consum|\bload|import|\b(?:min|max|std|dc|sd)\b"
 )
 RENEWABLE = re.compile(r"onshore|solar|photovolt|\bpv\b|\bspd|\bws\b|wind(?! off)")
-_POWER = re.compile(r"power|leistung|puissance|potencia|\b(?:p(?! \d+ m\b)|pac|patv|pwr|target ?var|target)\b")
+_POWER = re.compile(
+    r"power|leistung|puissance|potencia|\b(?:p(?! \d+ m\b)|pac|patv|pwr|target ?var|target)\b"
+)
 _ENERGY = re.compile(r"energ|yield|produc|generat|output|ertrag|erzeug")
 _TIERS = (
     lambda words, unit: _POWER.search(words) or re.fullmatch("[kmg]?w", unit),
@@ -85,7 +87,9 @@ def is_held(parts: Sequence[Part], name: str) -> bool:
 def no_column(parts: Sequence[Part], name: str) -> WindzooError:
     """The error for a variable that no file has."""
     columns = dict.fromkeys(column for part in parts for column in part.table.columns)
-    return unknown(f"column in {listed(part.table.source for part in parts[:3])} named", name, columns)
+    return unknown(
+        f"column in {listed(part.table.source for part in parts[:3])} named", name, columns
+    )
 
 
 def unit_of(parts: Sequence[Part], name: str) -> str | None:

@@ -68,7 +68,11 @@ def usual_step(instants: np.ndarray, site: np.ndarray) -> int | None:
     for unit in (SECOND, 60 * SECOND):
         spacings, counts = np.unique(np.maximum((gaps + unit // 2) // unit, 1), return_counts=True)
         step = int(spacings[counts.argmax()] * unit)
-        if step % (60 * SECOND) == 0 or np.median(gaps) < 50 * SECOND or counts.max() > 0.9 * len(gaps):
+        if (
+            step % (60 * SECOND) == 0
+            or np.median(gaps) < 50 * SECOND
+            or counts.max() > 0.9 * len(gaps)
+        ):
             break
     finer = spacings[(step % (spacings * unit) == 0) & (counts >= 0.2 * len(gaps))]
     return int(finer.min() * unit) if len(finer) else step
@@ -90,7 +94,9 @@ def check_extent(instants: np.ndarray, step: int, zone: str | None) -> None:
             "Correct or remove that row."
         )
     check_size(int(gaps.sum()) * SECOND // step + 1, 1, 1)
-    months, counts = np.unique(distinct.view("datetime64[ns]").astype("datetime64[M]"), return_counts=True)
+    months, counts = np.unique(
+        distinct.view("datetime64[ns]").astype("datetime64[M]"), return_counts=True
+    )
     months = months[counts > counts.max() // 2].astype(int)
     if len(months) == len(set(months % 12)) == 12 and len(set(months // 12)) > 2:
         raise NoGridError(
@@ -161,7 +167,9 @@ def averaged(
         held[:, at] = np.bincount(cell, weight, cells)
         if angles[at]:
             turn = np.radians(column)
-            sine, cosine = (np.bincount(cell, weight * wave(turn), cells) for wave in (np.sin, np.cos))
+            sine, cosine = (
+                np.bincount(cell, weight * wave(turn), cells) for wave in (np.sin, np.cos)
+            )
             means[:, at] = np.degrees(np.arctan2(sine, cosine)).round(6) % 360
         else:
             means[:, at] = np.bincount(cell, weight * column, cells) / held[:, at].clip(1e-12)
@@ -215,7 +223,9 @@ def resampled(
     values = np.where(enough, means * np.where(sums, cover.clip(1), 1), np.nan)
     values = values.reshape(steps, sites, -1)
     # The data may only touch its first and its last interval.
-    skipped = int(steps > 1 and np.isnan(values[0, :, 0]).all() and np.isfinite(values[1:, :, 0]).any())
+    skipped = int(
+        steps > 1 and np.isnan(values[0, :, 0]).all() and np.isfinite(values[1:, :, 0]).any()
+    )
     touched = (int(ends.max()) - phase) % step > 0 and np.isnan(values[-1]).all() and steps > 1
     start = (first + skipped + (edge == "end")) * step + phase
     return Grid(start, step, values[skipped : steps - touched])

@@ -55,7 +55,9 @@ def known_runs(
         found = setting.learned.roles
         readings = weather.in_order(readings, marked(names, found, roles.ANGLE))
         _find_totals(readings, setting)
-        runs.append(weather.to_runs(readings, grid, setting.plant.stamps, found, setting.learned.resets))
+        runs.append(
+            weather.to_runs(readings, grid, setting.plant.stamps, found, setting.learned.resets)
+        )
     return tuple(runs)
 
 

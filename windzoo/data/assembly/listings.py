@@ -44,12 +44,16 @@ class Sites:
 
 
 def _column(table: Table, what: str) -> str | None:
-    return next((n for n in table.columns if re.fullmatch(_NAMES[what], cells.without_unit(n))), None)
+    return next(
+        (n for n in table.columns if re.fullmatch(_NAMES[what], cells.without_unit(n))), None
+    )
 
 
 def _amounts(table: Table, column: str, unit: str | None) -> np.ndarray:
     """A column of power, in the target's unit where both units are known."""
-    sizes = [_SIZES.get((each or "").lower().removesuffix("p")) for each in (table.unit(column), unit)]
+    sizes = [
+        _SIZES.get((each or "").lower().removesuffix("p")) for each in (table.unit(column), unit)
+    ]
     return table.numbers(column) * (sizes[0] / sizes[1] if sizes[0] and sizes[1] else 1)
 
 
@@ -155,10 +159,15 @@ def read_availability(
     for wrong, fault in (
         (edges[1] <= edges[0], "does not end after it starts"),
         (np.isnan(shares) & np.isnan(limits), "has neither a share nor a limit"),
-        ((shares < 0) | (shares > 10) | (limits < 0), "needs a share near 1, or a limit of 0 or more"),
+        (
+            (shares < 0) | (shares > 10) | (limits < 0),
+            "needs a share near 1, or a limit of 0 or more",
+        ),
     ):
         if wrong.any():
-            raise WindzooError(f"Line {table.lines[wrong.argmax()]} of {table.source} {fault}. Correct it.")
+            raise WindzooError(
+                f"Line {table.lines[wrong.argmax()]} of {table.source} {fault}. Correct it."
+            )
     everywhere = {"", "*", "all", "total"} - set(sites)
     if strangers := sorted(set(names) - set(sites) - everywhere):
         if len(set(names)) == len(sites) == 1 and site is None:

@@ -126,7 +126,9 @@ def _coarser(readings: Readings, spacing: np.ndarray, setting: Setting, step: in
 def _find_counter(name: str, series: np.ndarray, clock: np.ndarray, setting: Setting) -> bool:
     """Whether (time, site) values are a running total. Its role and its reset are noted."""
     learned = setting.learned
-    if name in setting.open_roles and counters.is_running_total(name, setting.units[name], series, clock):
+    if name in setting.open_roles and counters.is_running_total(
+        name, setting.units[name], series, clock
+    ):
         learned.roles[name] = roles.RUNNING_TOTAL
     if learned.roles.get(name) != roles.RUNNING_TOTAL:
         return False

@@ -9,10 +9,22 @@ from windzoo.reading import cells
 
 _SPREAD = re.compile(r"\b(?:std|sd|stdev|sigma|rotor|generator|rpm|pitch|tilt|zenith)\b")
 _BY_NAME = (
-    (roles.U, r"^(?:wind )?(?:\d+ m? ?)?u(?: \d+)?(?: m)?(?: m s)?$|\bu (?:comp|wind)|ugrd|zonal|eastward"),
-    (roles.V, r"^(?:wind )?(?:\d+ m? ?)?v(?: \d+)?(?: m)?(?: m s)?$|\bv (?:comp|wind)|vgrd|meridional|northward"),
-    (roles.ANGLE, r"direction|richtung|azimuth|\b(?:dir|wd|wdir|ndir|winddir|wa|ya|yaw)\b|nacelle (?:pos|angle)"),
-    (roles.WIND_SPEED, r"wind ?(?:speed|spd|geschw|vel)|\b(?:ws|wspd|spd|speed)\b|^wind(?: \d+ ?m?)?$"),
+    (
+        roles.U,
+        r"^(?:wind )?(?:\d+ m? ?)?u(?: \d+)?(?: m)?(?: m s)?$|\bu (?:comp|wind)|ugrd|zonal|eastward",
+    ),
+    (
+        roles.V,
+        r"^(?:wind )?(?:\d+ m? ?)?v(?: \d+)?(?: m)?(?: m s)?$|\bv (?:comp|wind)|vgrd|meridional|northward",
+    ),
+    (
+        roles.ANGLE,
+        r"direction|richtung|azimuth|\b(?:dir|wd|wdir|ndir|winddir|wa|ya|yaw)\b|nacelle (?:pos|angle)",
+    ),
+    (
+        roles.WIND_SPEED,
+        r"wind ?(?:speed|spd|geschw|vel)|\b(?:ws|wspd|spd|speed)\b|^wind(?: \d+ ?m?)?$",
+    ),
     (roles.IRRADIANCE, r"irradia|radiation|strahlung|insolation|\b(?:ghi|dni|dhi|gti|poa|ssrd)\b"),
     (roles.TEMPERATURE, r"temp(?!s\b)|\b(?:t 2 m|ot|tamb|etmp|dry bulb)\b"),
     (roles.PRESSURE, r"pressure|druck|\b(?:pres|sp|msl|baro)\b"),

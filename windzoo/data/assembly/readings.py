@@ -37,7 +37,9 @@ class Readings:
 
     def take(self, rows: np.ndarray) -> Readings:
         """These rows."""
-        arrays = {name: getattr(self, name)[rows] for name in ("instants", "site", "issued", "values")}
+        arrays = {
+            name: getattr(self, name)[rows] for name in ("instants", "site", "issued", "values")
+        }
         return replace(self, **arrays)
 
     def on_sites(self, sites: Sequence[str]) -> Readings:

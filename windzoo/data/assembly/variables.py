@@ -64,7 +64,11 @@ class Variables:
             known = list(choosing.measures(forecasts))
             note(f"The known variables are the weather's {listed(known)}. --known chooses fewer.")
         keys = [name if len(targets) > 1 else cells.plain(name) for name in targets + past + known]
-        if twice := [name for name in targets + past + known if max(keys.count(name), keys.count(cells.plain(name))) > 1]:
+        if twice := [
+            name
+            for name in targets + past + known
+            if max(keys.count(name), keys.count(cells.plain(name))) > 1
+        ]:
             raise WindzooError(
                 f"{twice[0]!r} is named twice among --target, --past and --known. A column is "
                 "either measured or known ahead: name it once, or rename one of the two."
@@ -75,7 +79,12 @@ class Variables:
             if not choosing.is_held(files, name) and not (later and held):
                 raise choosing.no_column(files, name)
         columns = choosing.measures(parts)
-        used = {c for p in parts for n in targets + past + known for c in choosing.columns_for(p, n).values()}
+        used = {
+            c
+            for p in parts
+            for n in targets + past + known
+            for c in choosing.columns_for(p, n).values()
+        }
         if not later and (unused := [name for name in columns if name not in used]):
             note(f"Not used: {listed(unused)}. --past adds measured columns.")
         energy = [name for name, unit in columns.items() if role_of(name, unit) == roles.ENERGY]
@@ -90,7 +99,9 @@ class Variables:
         undated = [part for part in parts if not part.issued]
         own = [name for name in known if choosing.is_held(undated, name)]
         meters = [meter for meter in meters if meter not in used or meter in past]
-        return cls(name, targets if len(targets) > 1 else [], past, known, own, meters, units, later)
+        return cls(
+            name, targets if len(targets) > 1 else [], past, known, own, meters, units, later
+        )
 
     @property
     def measured(self) -> tuple[str, ...]:
@@ -110,7 +121,9 @@ class Variables:
             warn(f"Passed over, with none of the columns {listed(names)}: {listed(idle)}.")
         return useful
 
-    def settle_roles(self, learned: Learned, stated: Mapping[str, str], unit: str | None) -> set[str]:
+    def settle_roles(
+        self, learned: Learned, stated: Mapping[str, str], unit: str | None
+    ) -> set[str]:
         """Put each role in `learned`, and return the variables whose values may yet change it."""
         names = list(dict.fromkeys((*self.in_files, *self.known)))
         fresh = {name for name in names if name not in learned.roles}
@@ -131,7 +144,11 @@ class Variables:
                 raise unknown("role", role, roles.ROLES)
             learned.roles[name] = role.replace("-", "_")
             fresh.discard(name)
-        return {name for name in fresh if learned.roles[name] in (roles.NUMBER, roles.ENERGY, roles.IRRADIANCE)}
+        return {
+            name
+            for name in fresh
+            if learned.roles[name] in (roles.NUMBER, roles.ENERGY, roles.IRRADIANCE)
+        }
 
     def final_roles(self, learned: Learned) -> dict[str, str]:
         """The plant's roles. A running total as the target has become energy."""

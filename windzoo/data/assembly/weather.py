@@ -82,7 +82,10 @@ def to_runs(
     values[:, sums] *= (grid.step / lengths)[:, None]
     since = readings.instants - grid.first
     if own_step < grid.step:
-        rows, index = np.arange(len(values)), -(-since // grid.step) if edge == "end" else since // grid.step
+        rows, index = (
+            np.arange(len(values)),
+            -(-since // grid.step) if edge == "end" else since // grid.step,
+        )
     else:
         rows, index, values = _interpolated(since, follows, values, grid.step, angles, sums)
     return _scattered(readings, rows, index, values, angles)
@@ -127,7 +130,9 @@ def _scattered(
     offset = index - first[run]
     shape = (len(first), int(offset.max()) + 1, len(readings.sites))
     check_size(shape[1], shape[0] * shape[2], len(readings.names))
-    cells, slot = np.unique(np.ravel_multi_index((run, offset, readings.site[rows]), shape), return_inverse=True)
+    cells, slot = np.unique(
+        np.ravel_multi_index((run, offset, readings.site[rows]), shape), return_inverse=True
+    )
     dense = np.full((int(np.prod(shape)), len(readings.names)), np.nan, np.float32)
     dense[cells] = averaged(values, slot, len(cells), angles)[0]
     return Runs(readings.names, available, first, dense.reshape(*shape, -1))

@@ -83,7 +83,9 @@ def _tables(budget: Budget) -> list[Table]:
         for model in MODELS
     ]
     proposed = base.but(model="gat_alstm")
-    wide = proposed.but(data="sdwpf_sample", test_from="2000-01-16T10:00", settings={"neighbours": 6})
+    wide = proposed.but(
+        data="sdwpf_sample", test_from="2000-01-16T10:00", settings={"neighbours": 6}
+    )
     attention = [
         Row("gat_alstm", "4 turbines", proposed),
         Row("gat_alstm", "134 turbines", wide.but(seeds=1)),
@@ -97,7 +99,9 @@ def _tables(budget: Budget) -> list[Table]:
     few = "Four turbines have few pairs, and the 134 only two days of data: both are indications."
     return [
         Table("1", "Error and correlation by site", ["mae", "correlation"], rows, notes),
-        Table("attention", "Attention and distance", ["attention_by_distance"], attention, [few], None),
+        Table(
+            "attention", "Attention and distance", ["attention_by_distance"], attention, [few], None
+        ),
     ]
 
 
@@ -145,14 +149,23 @@ PAPER = Paper(
     },
     tables=_tables,
     claims=[
-        Claim("GAT-ALSTM has the lowest MAE of the five.", beats(_PROPOSED, map(_cell, MODELS[:-1]), "mae")),
+        Claim(
+            "GAT-ALSTM has the lowest MAE of the five.",
+            beats(_PROPOSED, map(_cell, MODELS[:-1]), "mae"),
+        ),
         Claim("LSTM has a lower MAE than RNN.", beats(_cell("lstm"), [_cell("rnn")], "mae")),
         Claim(
             "Attention over time raises the LSTM's correlation by 0.8%.",
             [Bound(_cell("alstm"), "correlation", _cell("lstm"), low=1.008)],
         ),
-        Claim("GAT-ALSTM's MAE is 0.45% below ALSTM's.", beats(_PROPOSED, [_cell("alstm")], "mae", 0.0045)),
-        Claim("Its MAE is 0.39% below GNN-ALSTM's.", beats(_PROPOSED, [_cell("gnn_alstm")], "mae", 0.0039)),
+        Claim(
+            "GAT-ALSTM's MAE is 0.45% below ALSTM's.",
+            beats(_PROPOSED, [_cell("alstm")], "mae", 0.0045),
+        ),
+        Claim(
+            "Its MAE is 0.39% below GNN-ALSTM's.",
+            beats(_PROPOSED, [_cell("gnn_alstm")], "mae", 0.0039),
+        ),
         Claim(
             "Its correlation is 0.26% above GNN-ALSTM's.",
             [Bound(_PROPOSED, "correlation", _cell("gnn_alstm"), low=1.0026)],
@@ -164,7 +177,9 @@ PAPER = Paper(
             )
             for case in ("4 turbines", "134 turbines")
         ),
-        Claim("GAT-ALSTM beats persistence.", beats(_PROPOSED, [_cell(PERSISTENCE)], "mae"), ours=True),
+        Claim(
+            "GAT-ALSTM beats persistence.", beats(_PROPOSED, [_cell(PERSISTENCE)], "mae"), ours=True
+        ),
     ],
     figures=_figures,
 )

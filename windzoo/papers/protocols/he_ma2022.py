@@ -41,10 +41,19 @@ PEARSON = {  # table 1: the stand-in's column, if it has one, and the published 
 }
 TUNING = {  # tables 2 to 4: the settings' names, then their values with the RMSE [kWh]
     ("2", "svr"): (("C", "gamma"), {(100, 1): 238.9, (1, 0.01): 479.3, (0.1, 0.01): 489.1}),
-    ("3", "decision_tree"): (("max_depth",), {(4,): 255.9, (5,): 243.6, (6,): 236.0, (10,): 291.7, (90,): 305.6}),
+    ("3", "decision_tree"): (
+        ("max_depth",),
+        {(4,): 255.9, (5,): 243.6, (6,): 236.0, (10,): 291.7, (90,): 305.6},
+    ),
     ("4", "random_forest"): (
         ("n_estimators", "min_samples_split", "min_samples_leaf"),
-        {(200, 2, 1): 231.8, (200, 2, 4): 232.1, (100, 2, 1): 232.9, (400, 4, 1): 232.9, (400, 4, 2): 232.8},
+        {
+            (200, 2, 1): 231.8,
+            (200, 2, 4): 232.1,
+            (100, 2, 1): 232.9,
+            (400, 4, 1): 232.9,
+            (400, 4, 2): 232.8,
+        },
     ),
 }
 COMPARISON = {  # table 7's MAE, RMSE, MAPE and R², then table 6's deviation of the RMSE
@@ -55,8 +64,17 @@ COMPARISON = {  # table 7's MAE, RMSE, MAPE and R², then table 6's deviation of
     "bilstm": (13.7, 18.3, 3.6, 0.9984, 1.8),
     "attention_bilstm": (10.2, 8.6, 2.8, 0.9997, 1.2),
 }
-LOOKBACKS = {4: (8.6408, 0.9997), 8: (15.2754, 0.9989), 10: (18.0235, 0.9985), 14: (23.8192, 0.9974)}
-CASE, PROPOSED, NETWORKS = "one day ahead", "attention_bilstm", ("lstm", "bilstm", "attention_bilstm")
+LOOKBACKS = {
+    4: (8.6408, 0.9997),
+    8: (15.2754, 0.9989),
+    10: (18.0235, 0.9985),
+    14: (23.8192, 0.9974),
+}
+CASE, PROPOSED, NETWORKS = (
+    "one day ahead",
+    "attention_bilstm",
+    ("lstm", "bilstm", "attention_bilstm"),
+)
 _SEVEN = ("mae", "rmse", "mape", "variance_ratio")
 _LEAKS = (Leak.RANDOM_SPLIT, Leak.TARGET_WEATHER)
 
@@ -92,13 +110,31 @@ def _tables(budget: Budget) -> list[Table]:
         settings=budget.pick(quick={"units": 8}, default={}, full={}),
         training=Training(epochs, batch_size=64, learning_rate=0.01, anneal=not full),
     )
-    of = {model: (network if model in NETWORKS else classical).but(model=model) for model in COMPARISON}
+    of = {
+        model: (network if model in NETWORKS else classical).but(model=model)
+        for model in COMPARISON
+    }
     short = [
         f"Departs from the paper to fit its budget: {epochs} epochs at a falling rate, where the "
         f"paper has 100, and {classical.seeds} splits, where table 6 has 50."
     ] * (not full)
     factors = [
-        Row("pearson", factor, Experiment("pv_daily", classical.test_from, 1, pearson, "pearson", seeds=int(bool(column)), leaks=frozenset({Leak.WHOLE_SERIES_SCALING}), variables=(column or "",), forecasts=False), {"pearson": value})
+        Row(
+            "pearson",
+            factor,
+            Experiment(
+                "pv_daily",
+                classical.test_from,
+                1,
+                pearson,
+                "pearson",
+                seeds=int(bool(column)),
+                leaks=frozenset({Leak.WHOLE_SERIES_SCALING}),
+                variables=(column or "",),
+                forecasts=False,
+            ),
+            {"pearson": value},
+        )
         for factor, (column, value) in PEARSON.items()
     ]
     tuning = [
@@ -107,23 +143,44 @@ def _tables(budget: Budget) -> list[Table]:
             f"Settings of {model}",
             ["rmse"],
             [
-                Row(model, ", ".join(map("{}={}".format, keys, values)), of[model].but(settings=dict(zip(keys, values, strict=True))), {"rmse": rmse})
+                Row(
+                    model,
+                    ", ".join(map("{}={}".format, keys, values)),
+                    of[model].but(settings=dict(zip(keys, values, strict=True))),
+                    {"rmse": rmse},
+                )
                 for values, rmse in rows.items()
             ],
             varies="settings",
         )
         for (name, model), (keys, rows) in TUNING.items()
     ]
-    repeated = [Row(m, CASE, of[m], {"rmse": v[1], "rmse_spread": v[4]}) for m, v in COMPARISON.items()]
-    compared = [Row(m, CASE, of[m], dict(zip(_SEVEN, v[:4], strict=True))) for m, v in COMPARISON.items()]
+    repeated = [
+        Row(m, CASE, of[m], {"rmse": v[1], "rmse_spread": v[4]}) for m, v in COMPARISON.items()
+    ]
+    compared = [
+        Row(m, CASE, of[m], dict(zip(_SEVEN, v[:4], strict=True))) for m, v in COMPARISON.items()
+    ]
     once = of[PROPOSED].but(seeds=1)
     lookbacks = [
-        Row(PROPOSED, f"lookback {steps}", once.but(lookback=steps), {"rmse": rmse, "variance_ratio": r2})
+        Row(
+            PROPOSED,
+            f"lookback {steps}",
+            once.but(lookback=steps),
+            {"rmse": rmse, "variance_ratio": r2},
+        )
         for steps, (rmse, r2) in LOOKBACKS.items()
     ]
     guess = ["The last row is a hypothesis. We cannot know what the authors did."]
     ablations = [
-        ablation(f"ablation_{row.model}", Row(row.model, CASE, row.experiment.but(seeds=1), row.published), ["rmse", "r2"], without=_LEAKS, hypotheses=[Leak.TARGET_IN_WINDOW], notes=guess)
+        ablation(
+            f"ablation_{row.model}",
+            Row(row.model, CASE, row.experiment.but(seeds=1), row.published),
+            ["rmse", "r2"],
+            without=_LEAKS,
+            hypotheses=[Leak.TARGET_IN_WINDOW],
+            notes=guess,
+        )
         for row in (compared[-1], compared[2])
     ]
     odd = [
@@ -147,7 +204,11 @@ def _cell(model: str) -> Cell:
 
 def _figures(results: Results) -> Iterator[Drawing]:
     cells = [_cell("random_forest"), _cell(PROPOSED)]
-    yield Drawing("forecasts", "Figure 6: the first 120 test days.", traces(results, cells, 120, "energy [kWh]"))
+    yield Drawing(
+        "forecasts",
+        "Figure 6: the first 120 test days.",
+        traces(results, cells, 120, "energy [kWh]"),
+    )
     yield Drawing("losses", "Figure 7: the proposed model's training.", losses(results, cells[1:]))
 
 
@@ -175,16 +236,32 @@ PAPER = Paper(
     claims=[
         Claim(
             "Attention-Bi-LSTM has the lowest RMSE of the six.",
-            beats(_cell(PROPOSED), [_cell(model) for model in COMPARISON if model != PROPOSED], "rmse"),
+            beats(
+                _cell(PROPOSED), [_cell(model) for model in COMPARISON if model != PROPOSED], "rmse"
+            ),
         ),
-        Claim("Attention halves the BiLSTM's RMSE.", beats(_cell(PROPOSED), [_cell("bilstm")], "rmse", 0.5)),
-        Claim("An LSTM's RMSE is an eighth of the classical models'.", beats(_cell("lstm"), _CLASSICAL, "rmse", 0.87)),
+        Claim(
+            "Attention halves the BiLSTM's RMSE.",
+            beats(_cell(PROPOSED), [_cell("bilstm")], "rmse", 0.5),
+        ),
+        Claim(
+            "An LSTM's RMSE is an eighth of the classical models'.",
+            beats(_cell("lstm"), _CLASSICAL, "rmse", 0.87),
+        ),
         Claim("Its R² is above 0.99.", [Bound(_cell(PROPOSED), "r2", low=0.99)]),
         Claim(
             "The error grows with the lookback.",
-            [bound for short, long in pairwise(_BY_LOOKBACK) for bound in beats(short, [long], "rmse")],
+            [
+                bound
+                for short, long in pairwise(_BY_LOOKBACK)
+                for bound in beats(short, [long], "rmse")
+            ],
         ),
-        Claim("Attention-Bi-LSTM beats persistence.", beats(_cell(PROPOSED), [_cell(PERSISTENCE)], "rmse"), ours=True),
+        Claim(
+            "Attention-Bi-LSTM beats persistence.",
+            beats(_cell(PROPOSED), [_cell(PERSISTENCE)], "rmse"),
+            ours=True,
+        ),
     ],
     figures=_figures,
 )

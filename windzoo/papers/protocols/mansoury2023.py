@@ -32,7 +32,9 @@ def _january(folder: PathLike | None) -> Plant:
     plant = between(datasets.la_haute_borne(), "2015-01-01", "2015-02-01")
     held = columns(plant)
     running = (held["P_avg"] > 0) | (held["Ws_avg"] < _CUT_IN)
-    return with_columns(plant, {**held, "status": np.where(np.isnan(held["P_avg"]), np.nan, running)})
+    return with_columns(
+        plant, {**held, "status": np.where(np.isnan(held["P_avg"]), np.nan, running)}
+    )
 
 
 def _tables(budget: Budget) -> list[Table]:

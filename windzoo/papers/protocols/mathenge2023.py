@@ -31,9 +31,24 @@ from windzoo.physics.avrami import avrami_power, fit_avrami
 
 METRICS = ("rmse", "mae", "r2")
 PUBLISHED = {  # by table and test hours: RMSE [kW], MAE [kW], R²
-    "3": {24: (639.0, 382.6, 0.9898), 48: (1098.5, 613.9, 0.9827), 72: (1514.8, 1398.4, 0.9478), 168: (5580.7, 3174.4, 0.9568)},
-    "4.2": {24: (164.1, 101.6, 0.9989), 48: (908.1, 686, 0.9977), 72: (1242.2, 789, 0.9866), 168: (3381, 927, 0.9868)},
-    "4.3": {24: (72.1, 55.2, 0.9999), 48: (84.1, 64.6, 0.9999), 72: (174.9, 99.5, 0.9997), 168: (161.7, 102.6, 0.9999)},
+    "3": {
+        24: (639.0, 382.6, 0.9898),
+        48: (1098.5, 613.9, 0.9827),
+        72: (1514.8, 1398.4, 0.9478),
+        168: (5580.7, 3174.4, 0.9568),
+    },
+    "4.2": {
+        24: (164.1, 101.6, 0.9989),
+        48: (908.1, 686, 0.9977),
+        72: (1242.2, 789, 0.9866),
+        168: (3381, 927, 0.9868),
+    },
+    "4.3": {
+        24: (72.1, 55.2, 0.9999),
+        48: (84.1, 64.6, 0.9999),
+        72: (174.9, 99.5, 0.9997),
+        168: (161.7, 102.6, 0.9999),
+    },
 }
 PUBLISHED_SECTION = {"lstm": 6184, "emd_lstm": 5540, "emd_lstm, clipped": 4770}  # table 4.1, RMSE
 PUBLISHED_CURVE = {"A": 59_711.44, "k": 8.06e-5, "n": 4.203855}
@@ -96,27 +111,44 @@ def _tables(budget: Budget) -> list[Table]:
     for name, experiment in experiments.items():
         experiment = experiment.but(model=MODELS[name])
         rows = [
-            Row(MODELS[name], f"{hours} h", experiment, dict(zip(METRICS, values, strict=True)), first=hours, clipped=True)
+            Row(
+                MODELS[name],
+                f"{hours} h",
+                experiment,
+                dict(zip(METRICS, values, strict=True)),
+                first=hours,
+                clipped=True,
+            )
             for hours, values in PUBLISHED[name].items()
         ]
         rows.append(Row(MODELS[name], WHOLE, experiment, clipped=True))
         tables[name] = Table(name, titles[name], METRICS, rows, departures)
     week = tables["4.3"].rows[3]
-    alone = Experiment("al_wind", TEST_FROM, 1, by_curve_alone, "avrami", leaks=frozenset({_WEATHER}), reach=reach)
+    alone = Experiment(
+        "al_wind", TEST_FROM, 1, by_curve_alone, "avrami", leaks=frozenset({_WEATHER}), reach=reach
+    )
     curve = Experiment("al_wind", TEST_FROM, 1, fit_curve, "avrami", forecasts=False)
     return [
         tables["3"],
         _section(base, budget),
         tables["4.2"],
         tables["4.3"],
-        Table("avrami", "The Avrami fit", list(PUBLISHED_CURVE), [Row("avrami", "training rows", curve, PUBLISHED_CURVE)], varies=None),
+        Table(
+            "avrami",
+            "The Avrami fit",
+            list(PUBLISHED_CURVE),
+            [Row("avrami", "training rows", curve, PUBLISHED_CURVE)],
+            varies=None,
+        ),
         ablation("ablation", week, METRICS, without=[_EMD, _WEATHER]),
         Table(
             "curve_alone",
             "The curve with no network",
             METRICS,
             [Row("avrami", f"{hours} h", alone, first=hours) for hours in PUBLISHED["4.3"]],
-            ["Not in the paper. It shows what the measured wind of the target hour gives by itself."],
+            [
+                "Not in the paper. It shows what the measured wind of the target hour gives by itself."
+            ],
             varies=None,
         ),
     ]
@@ -131,7 +163,13 @@ def _section(base: Experiment, budget: Budget) -> Table:
     )
     decomposed = plain.but(model="emd_lstm", leaks=frozenset({_EMD}))
     rows = [
-        Row(label, SECTION, decomposed if "emd" in label else plain.but(model="lstm"), {"rmse": rmse}, clipped="clipped" in label)
+        Row(
+            label,
+            SECTION,
+            decomposed if "emd" in label else plain.but(model="lstm"),
+            {"rmse": rmse},
+            clipped="clipped" in label,
+        )
         for label, rmse in PUBLISHED_SECTION.items()
     ]
     notes = [
@@ -150,11 +188,17 @@ def _figures(results: Results) -> Iterator[Drawing]:
     figure = traces(results, list(map(_cell, MODELS)), 168, "power [kW]")
     yield Drawing("forecasts", "Figures 26, 30 and 34: the first 168 test hours.", figure)
     cells = [Cell("4.1", label, SECTION) for label in PUBLISHED_SECTION]
-    yield Drawing("section", "Figure 22: 100 hours of the section.", traces(results, cells, 100, "power [kW]"))
+    yield Drawing(
+        "section", "Figure 22: 100 hours of the section.", traces(results, cells, 100, "power [kW]")
+    )
     fit = results.outcomes(Cell("avrami", "avrami", "training rows"), AS_PUBLISHED)[0]
     speed = np.linspace(0, 18, 91)
     with plots.canvas(size=(6.5, 3.4)) as (figure, axes):
-        axes.plot(speed, avrami_power(speed, *(float(fit[name]) for name in PUBLISHED_CURVE)), label="our fit")
+        axes.plot(
+            speed,
+            avrami_power(speed, *(float(fit[name]) for name in PUBLISHED_CURVE)),
+            label="our fit",
+        )
         axes.plot(speed, avrami_power(speed, *PUBLISHED_CURVE.values()), "--", label="published")
         axes.set(xlabel="wind speed [m/s]", ylabel="power [kW]")
         plots.legend(axes)
@@ -188,12 +232,22 @@ PAPER = Paper(
     claims=[
         Claim(
             "The Avrami constants are the published ones, within 1%.",
-            [Bound(_FIT, name, low=0.99 * value, high=1.01 * value) for name, value in PUBLISHED_CURVE.items()],
+            [
+                Bound(_FIT, name, low=0.99 * value, high=1.01 * value)
+                for name, value in PUBLISHED_CURVE.items()
+            ],
         ),
         Claim("EMD lowers the LSTM's RMSE.", beats(_EMD_LSTM, [_LSTM], "rmse")),
-        Claim("The clip at zero lowers it by another 13.9%.", beats(_CLIPPED, [_EMD_LSTM], "rmse", 0.139)),
-        Claim("BiLSTM with EMD beats BiLSTM on weather.", beats(_cell("4.2"), [_cell("3")], "rmse")),
-        Claim("With the curve it beats both.", beats(_cell("4.3"), [_cell("4.2"), _cell("3")], "rmse")),
+        Claim(
+            "The clip at zero lowers it by another 13.9%.",
+            beats(_CLIPPED, [_EMD_LSTM], "rmse", 0.139),
+        ),
+        Claim(
+            "BiLSTM with EMD beats BiLSTM on weather.", beats(_cell("4.2"), [_cell("3")], "rmse")
+        ),
+        Claim(
+            "With the curve it beats both.", beats(_cell("4.3"), [_cell("4.2"), _cell("3")], "rmse")
+        ),
         Claim(
             "Its RMSE over 24 hours is 72.1 kW, within a factor of 2.",
             [Bound(_cell("4.3", "24 h"), "rmse", high=2 * 72.1)],

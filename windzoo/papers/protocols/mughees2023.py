@@ -26,8 +26,18 @@ from windzoo.registry import Range, get_entry
 MODELS = ("s2sae_shallow", "s2sae_gru", "s2sae_lstm", "s2sae_bilstm")
 CASES = {"wind speed": "mughees2023_wind", "irradiance": "mughees2023_solar"}
 PUBLISHED = {  # table 2, in the order of MODELS: MAPE [%], R², RMSE
-    "wind speed": [(2.32, 0.98, 0.056), (6.87, 0.44, 0.099), (5.96, 0.1916, 0.0988), (1.58, 0.99, 0.0358)],
-    "irradiance": [(2.00, 0.98, 2.06), (4.20, 0.91, 2.03), (9.10, 0.78, 4.70), (0.2763, 0.99, 3.03)],
+    "wind speed": [
+        (2.32, 0.98, 0.056),
+        (6.87, 0.44, 0.099),
+        (5.96, 0.1916, 0.0988),
+        (1.58, 0.99, 0.0358),
+    ],
+    "irradiance": [
+        (2.00, 0.98, 2.06),
+        (4.20, 0.91, 2.03),
+        (9.10, 0.78, 4.70),
+        (0.2763, 0.99, 3.03),
+    ],
 }
 OWN_METRICS = ("signed_mape", "r2", "relative_rmse")
 METRICS = (*OWN_METRICS, "mape", "rmse", "zero_rows")
@@ -42,14 +52,18 @@ def bayesian_search(run: Run) -> Outcome:
     space = {**get_entry(run.experiment.model).search, "units": units}
     objective = partial(_validation_mape, replace(run, test=run.validation))
     with tempfile.TemporaryDirectory() as scratch:
-        found = search(objective, space, run.folder or scratch, trials=plan["trials"], seed=run.seed, jobs=1)
+        found = search(
+            objective, space, run.folder or scratch, trials=plan["trials"], seed=run.seed, jobs=1
+        )
     best = {name: np.array(found.settings[name]) for name in SEARCHED}
     return best | {"validation_mape": np.array(found.score), "trials": np.array(len(found.trials))}
 
 
 def _validation_mape(run: Run, settings: dict[str, Any]) -> float:
     training = replace(
-        run.experiment.training, learning_rate=settings["learning_rate"], penalty=settings["l2"] / _L2
+        run.experiment.training,
+        learning_rate=settings["learning_rate"],
+        penalty=settings["l2"] / _L2,
     )
     trial = run.but(settings={"units": settings["units"], "l2": _L2}, training=training)
     return score(learn(trial), "mape")
@@ -77,10 +91,16 @@ def _tables(budget: Budget) -> list[Table]:
         }
         for model, values in zip(MODELS, PUBLISHED[case], strict=True):
             published = get_entry(model).presets[preset]
-            training = Training(epochs, 64, published["learning_rate"], patience=6, pretrain=budget.name != "quick")
+            training = Training(
+                epochs, 64, published["learning_rate"], patience=6, pretrain=budget.name != "quick"
+            )
             experiment = base.but(model=model, training=training)
-            compared.append(Row(model, case, experiment, dict(zip(OWN_METRICS, values, strict=True))))
-            trial = replace(training, epochs=budget.pick(quick=1, default=3, full=400), pretrain=full)
+            compared.append(
+                Row(model, case, experiment, dict(zip(OWN_METRICS, values, strict=True)))
+            )
+            trial = replace(
+                training, epochs=budget.pick(quick=1, default=3, full=400), pretrain=full
+            )
             tuning = experiment.but(
                 method=bayesian_search,
                 preset=None,
@@ -91,7 +111,11 @@ def _tables(budget: Budget) -> list[Table]:
             )
             searched.append(Row(model, case, tuning, {name: published[name] for name in SEARCHED}))
         pretraining += [
-            Row("pretrained" if first else "not pretrained", case, experiment.but(training=replace(training, pretrain=first)))
+            Row(
+                "pretrained" if first else "not pretrained",
+                case,
+                experiment.but(training=replace(training, pretrain=first)),
+            )
             for first in (False, True)
         ]
     capped = [
@@ -107,19 +131,43 @@ def _tables(budget: Budget) -> list[Table]:
     ]
     both = ["Section 3.1 describes layer-wise pretraining, and section 3.3 does not."]
     return [
-        Table("1", "The Bayesian search", [*SEARCHED, "validation_mape", "trials"], searched, capped * (not full), None),
+        Table(
+            "1",
+            "The Bayesian search",
+            [*SEARCHED, "validation_mape", "trials"],
+            searched,
+            capped * (not full),
+            None,
+        ),
         Table("2", "One hour ahead", METRICS, compared, notes),
-        Table("pretraining", "The proposed model, trained both ways", ["r2", "rmse"], pretraining, both, None),
+        Table(
+            "pretraining",
+            "The proposed model, trained both ways",
+            ["r2", "rmse"],
+            pretraining,
+            both,
+            None,
+        ),
     ]
 
 
 def _claims(case: str) -> list[Claim]:
     *others, proposed = (Cell("2", model, case) for model in MODELS)
     return [
-        Claim(f"The deep BiLSTM has the lowest MAPE ({case}; absolute).", beats(proposed, others, "mape")),
-        Claim(f"It has the highest R², so the lowest usual RMSE ({case}).", beats(proposed, others, "rmse")),
+        Claim(
+            f"The deep BiLSTM has the lowest MAPE ({case}; absolute).",
+            beats(proposed, others, "mape"),
+        ),
+        Claim(
+            f"It has the highest R², so the lowest usual RMSE ({case}).",
+            beats(proposed, others, "rmse"),
+        ),
         Claim(f"Its R² reaches 0.99 ({case}).", [Bound(proposed, "r2", low=0.985)]),
-        Claim(f"It beats persistence ({case}).", beats(proposed, [Cell("2", PERSISTENCE, case)], "rmse"), ours=True),
+        Claim(
+            f"It beats persistence ({case}).",
+            beats(proposed, [Cell("2", PERSISTENCE, case)], "rmse"),
+            ours=True,
+        ),
     ]
 
 
