@@ -29,7 +29,7 @@ def run_windzoo(task, method, data, scratch):
     command = [sys.executable, "-m", "windzoo", *task.command(data), *OWN[method]]
     cost = measured([*command, "--references", "none", "--out", scratch])
     scores = pooled(pd.read_csv(scratch / "scores.csv", dtype={"site": str, "step": str})).iloc[0]
-    band = scores.get("coverage_by_day", scores["coverage"])
+    band = scores.get("coverage_day", scores["coverage"])
     return {"score": scores[task.metric], "band_80": band, "values": int(scores["n"]), **cost}
 
 

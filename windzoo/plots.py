@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.dates
 import matplotlib.figure
+import matplotlib.rcsetup
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -88,7 +89,7 @@ def render(figure: matplotlib.figure.Figure, form: str = "svg") -> bytes:
 def legend(axes: Axes, columns: int = 5) -> None:
     """Put the labels of these axes below the whole figure, where they hide nothing."""
     # Matplotlib would skip a user's name that starts with an underscore.
-    drawn = [*axes.lines, *axes.collections, *axes.containers]
+    drawn: list[Any] = [*axes.lines, *axes.collections, *axes.containers]
     named = [one for one in drawn if not str(one.get_label()).startswith(("_child", "_container"))]
     labels = [str(one.get_label()) for one in named]
     axes.figure.legend(named, labels, loc="outside lower center", ncols=columns)

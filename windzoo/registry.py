@@ -28,9 +28,6 @@ if TYPE_CHECKING:
     from windzoo.data.task import Quantiles
     from windzoo.data.windowing import Windows
 
-Model = str | Callable[..., Any]
-"""A registered name, `file.py:builder`, or a builder."""
-
 
 class Estimator(Protocol):
     """A model that is no network. Its class takes `(spec, *, seed=0, **settings)`."""
@@ -128,6 +125,10 @@ class Entry:
         )
 
 
+Model = str | Callable[..., Any] | Entry
+"""A registered name, `file.py:builder`, or a builder."""
+
+
 class Listing(NamedTuple):
     """What can be said of a model without importing it."""
 
@@ -192,7 +193,7 @@ def register(
     return add if builder is None else add(builder)
 
 
-def get_entry(model: Model | Entry) -> Entry:
+def get_entry(model: Model) -> Entry:
     """The entry of a name, of `file.py:builder`, or of a builder, registered or not."""
     if isinstance(model, Entry):
         return model

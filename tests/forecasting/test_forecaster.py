@@ -29,7 +29,7 @@ for batch in (1, 7):
     for name, values in expected.items():
         np.testing.assert_allclose(found[name], values.repeat(batch, 0), 1e-4, 1e-3)
 for factor in (1e9, -1e9, np.nan):
-    wild = serve(**{**example, "past": example["past"] * factor, "known": example["known"] * factor})
+    wild = serve(**{**example, **{name: example[name] * factor for name in ("past", "known")}})
     assert (np.diff(wild["quantiles"]) >= 0).all()
 assert "windzoo" not in sys.modules
 """

@@ -62,7 +62,8 @@ def test_a_site_file_gives_places_and_capacity_in_the_target_s_unit(tmp_path):
 
 
 def test_availability_rows_may_be_open_ended_or_for_all_sites(tmp_path):
-    text = "site,start,end,share,limit\nA,2024-01-01 10:00,,1.5,\n,2024-01-01 02:00,2024-01-01 04:00,,7\n"
+    text = "site,start,end,share,limit\nA,2024-01-01 10:00,,1.5,\n"
+    text += ",2024-01-01 02:00,2024-01-01 04:00,,7\n"
     (tmp_path / "plan.csv").write_text(text)
     plant = windzoo.read(MEASURED, availability=tmp_path / "plan.csv")
     share, limit = plant.restrictions_at(np.array([3, 5, 900]))

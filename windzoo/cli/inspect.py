@@ -44,7 +44,7 @@ def inspect(
         print(json.dumps({**found.summary, "command": command}, indent=1))
         return
     lines += [f"Warning: {text}" for text in found.summary["warnings"]]
-    print(printable("\n".join(lines + ["", command] if command else lines)))
+    print(printable("\n".join([*lines, "", command] if command else lines)))
 
 
 def _lines(found: "Inspection") -> list[str]:

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -56,7 +56,7 @@ def inspect_files(source: Source, **options: Any) -> Inspection:
         columns = _columns(parts)
         options = _completed(parts, options)
         try:
-            plant = read(parts, **options)  # type: ignore[arg-type]
+            plant = read(cast(Source, parts), **options)
         except NoGridError as error:
             warn(str(error))
         if plant is not None:
@@ -135,7 +135,7 @@ def _completed(parts: list[Part], given: dict[str, Any]) -> dict[str, Any]:
     if not given.get("target"):
         found = [n for n in choosing.target_candidates(parts) if cells.without_unit(n) not in taken]
         likely = [name for name in found if choosing.RENEWABLE.search(cells.words(name))]
-        options["target"] = (likely or found or [None])[0]
+        options["target"] = next(iter(likely or found), None)
         if len(found) > 1:
             warn(f"The target could be {listed(found)}. Choose with --target.")
     if not given.get("past") and len(as_names(options["target"])) == 1:

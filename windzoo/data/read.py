@@ -16,6 +16,7 @@ from windzoo.data.assembly.known import known_runs
 from windzoo.data.assembly.measured import Learned, Setting, own_step, to_grid
 from windzoo.data.assembly.readings import collect
 from windzoo.data.assembly.variables import Variables, as_names
+from windzoo.data.availability import Restriction
 from windzoo.data.plant import Plant
 from windzoo.errors import WindzooError, unknown
 from windzoo.reading.formats import Source
@@ -106,7 +107,10 @@ def read(
     site, zoned = parts[0].site, parts[0].zoned
     forecasts: list[Part] = []
     if weather is not None:
-        own = {"time": weather_time or time, "timezone": weather_timezone or timezone}
+        own: dict[str, Any] = {
+            "time": weather_time or time,
+            "timezone": weather_timezone or timezone,
+        }
         forecasts = read_parts(
             weather, replace(form, site=site, sheet=None, **own), runs=True, zoned=zoned
         )
@@ -162,7 +166,7 @@ def read(
     grid = to_grid(readings, setting, memory.step, wanted)
     runs = known_runs(chosen, parts, forecasts, grid, setting, delay, days_in)
     zone = None if days_in or not zoned else shown or "UTC"
-    restrictions = ()
+    restrictions: tuple[Restriction, ...] = ()
     if availability is not None:
         restrictions = listings.read_availability(
             availability,

@@ -64,7 +64,7 @@ class Runs:
         while True:
             rows = rows[run[rows] >= 0]
             if len(rows):
-                lacking = np.isnan(gathered[rows]).any(axis=(2, 3))
+                lacking = np.asarray(np.isnan(gathered[rows]).any(axis=(2, 3)))
                 earliest = first[rows] + lacking.argmax(axis=1)
                 rows = rows[lacking.any(axis=1) & (self._reach[run[rows]] > earliest)]
             if not len(rows):

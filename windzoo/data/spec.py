@@ -194,7 +194,9 @@ def _plain(value: Any) -> Any:
     if is_dataclass(value):
         return {part.name: _plain(getattr(value, part.name)) for part in fields(value)}
     if isinstance(value, np.ndarray):
-        return {"array": np.where(np.isfinite(value), value.astype(object), None).tolist()}
+        return {
+            "array": np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
+        }
     return value.item() if isinstance(value, np.generic) else value
 
 

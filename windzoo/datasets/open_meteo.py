@@ -116,7 +116,8 @@ class Client:
             reason = str(reply.json()["reason"])[:300]
         except (ValueError, KeyError, TypeError):
             reason = reply.reason
-        return f"{reason.replace(self._key, '***') if self._key else reason} (HTTP {reply.status_code})"
+        reason = reason.replace(self._key, "***") if self._key else reason
+        return f"{reason} (HTTP {reply.status_code})"
 
     def _keep_to_limits(self, count: int) -> None:
         """Wait until `count` more calls are allowed. Each place counts as one."""

@@ -78,7 +78,7 @@ def update(
         _append(path, pending, _columns(sources))
     if refused:
         start, reason = next(iter(refused.items()))
-        text = f"Open-Meteo refused {len(refused)} runs, such as that of {start.isoformat()}: {reason}."
+        text = f"Open-Meteo refused {len(refused)} runs, such as {start:%Y-%m-%dT%H:%M}: {reason}."
         if len(refused) == len(starts):
             raise WindzooError(
                 f"{text} Check --from, --to and --model: the archive starts in 2024."

@@ -118,7 +118,7 @@ def with_other_future(plant: Plant, task: Task, instant: int) -> Plant:
 
 def _cuts(plant: Plant, task: Task, at: Time | Sequence[Time] | None, own: bool) -> list[int]:
     if at is not None:
-        times = at if isinstance(at, list | tuple | pd.Index) else [at]
+        times: Any = at if isinstance(at, list | tuple | pd.Index) else [at]
         return [plant.parse_time(time, "at").value for time in times]
     measured = np.flatnonzero(np.isfinite(plant.values[..., 0]).any(axis=1))
     rows = [int(measured[int(share * len(measured))]) for share in _SHARES]

@@ -117,7 +117,7 @@ def _with_settings(entrants: list[Entrant], settings: Mapping[str, Any] | None) 
         name, _, key = text.rpartition(".")
         if name and name not in own:
             raise WindzooError(
-                f"--set {text} is for {name!r}, which takes no part here. Choose from {listed(own)}."
+                f"--set {text} is for {name!r}, which takes no part. Choose from {listed(own)}."
             )
         # If no model has it, the first one's error lists the settings that there are.
         takers = [each for each in asked if _has_setting(each.entry, key)] or asked

@@ -18,7 +18,7 @@ def measured_looking(plant: Plant) -> list[str]:
     """A warning for each known variable that follows the target's jolts as only a sensor does."""
     index = np.arange(max(len(plant) - _MOST_ROWS, 0), len(plant))
     day, target = max(DAY // plant.step, 1), plant.values[index, :_MOST_SITES, 0]
-    series = {}
+    series: dict[str, np.ndarray] = {}
     for runs in plant.weather:
         values = runs.gather(plant.begins_at(index), index, 1)[:, 0, :_MOST_SITES]
         values = np.broadcast_to(values, (*target.shape, len(runs.names)))

@@ -130,10 +130,10 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
 def _long(scores: dict[str, dict[str, _Score]], grid: _Grid) -> pd.DataFrame:
     names = list(dict.fromkeys(metric for own in scores.values() for metric in own))
     parts = []
-    for model, own in enumerate(scores.values()):
-        for metric, score in own.items():
+    for position, own in enumerate(scores.values()):
+        for name, score in own.items():
             site, step = np.nonzero(np.isfinite(score.value))
-            codes = np.broadcast_arrays(model, site, step, names.index(metric))
+            codes = np.broadcast_arrays(position, site, step, names.index(name))
             parts.append((*codes, score.value[site, step], score.n[site, step]))
     model, site, step, metric, value, n = map(np.concatenate, zip(*parts, strict=True))
     order = np.lexsort((metric, step, site, model))

@@ -48,7 +48,8 @@ def score(
         leave_out: As in `backtest`.
     """
     check_plant(plant)
-    given, notes = read_forecasts(forecasts, plant), []
+    given = read_forecasts(forecasts, plant)
+    notes: list[str] = []
     unit, wanted = given.attrs.get("unit"), energy or plant.unit
     if unit and wanted and not same_unit(unit, wanted):
         raise WindzooError(

@@ -47,7 +47,7 @@ class Dependence:
         variances, vectors = variances[::-1].clip(0), vectors[:, ::-1]
         modes = vectors * np.sqrt(variances)
         modes /= np.linalg.norm(modes, axis=1, keepdims=True)
-        by_mode, present = scores @ vectors, present.any(axis=2, keepdims=True)
+        by_mode, present = scores @ vectors, np.asarray(present.any(axis=2, keepdims=True))
         shared = _root_in_time(by_mode[..., :1], present)
         local = _root_in_time(by_mode[..., 1:], present) if sites > 1 else shared
         return cls(*(part.astype(np.float32) for part in (modes, shared, local)))
@@ -113,7 +113,7 @@ def _root_in_time(scores: np.ndarray, present: np.ndarray) -> np.ndarray:
     # A pair of steps with few examples leans on all the pairs that lie as far apart.
     lag = np.abs(np.subtract.outer(np.arange(steps), np.arange(steps)))
     pooled = np.bincount(lag.ravel(), (correlation * count).ravel())
-    pooled /= np.bincount(lag.ravel(), count.ravel()).clip(1)
+    pooled = pooled / np.bincount(lag.ravel(), count.ravel()).clip(1)
     trust = count / (count + 50)
     correlation = trust * correlation + (1 - trust) * pooled[lag]
     np.fill_diagonal(correlation, 1)

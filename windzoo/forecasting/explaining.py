@@ -25,7 +25,7 @@ _MOST_WINDOWS, _LEAST_UNSEEN, _MOST_BARS = 256, 50, 30
 _CAPTIONS = {
     "variable_importance": "How much the RMSE rises when a variable comes from another time.",
     "site_importance": "How much the RMSE rises when a site's inputs come from another time.",
-    "site_influence": "How much each site's RMSE rises when a source's inputs come from another time.",
+    "site_influence": "Each site's rise in RMSE when a source's inputs come from another time.",
     "adjacency": "The graph: how strongly each site is linked to each source.",
     "site_attention": "The mean attention that each site pays to each source.",
     "variable_attention": "For each variable, the mean attention that each source gets.",

@@ -41,6 +41,7 @@ def export(fitted: Fitted, path: PathLike, format: str = "savedmodel") -> None:
     from windzoo.forecasting.networks import feed
 
     def predict(inputs: Arrays) -> Arrays:
+        assert fitted.network is not None
         return _served(fitted.network.predict_on_batch(feed(fitted.network, inputs)))
 
     example = {name: np.asarray(values, np.float32) for name, values in fitted.example.items()}
@@ -98,6 +99,7 @@ def _traced(fitted: Fitted) -> Any:
 
     def serve(*tensors: Any) -> dict[str, Any]:
         inputs = feed(fitted.network, dict(zip(shapes, tensors, strict=True)))
+        assert fitted.network is not None
         return _served(fitted.network(inputs, training=False))
 
     tensors = [tf.TensorSpec((None, *shape), tf.float32, name) for name, shape in shapes.items()]

@@ -48,7 +48,8 @@ def fit_model(
     quality = Quality.fit(plant)
     windows = training_windows(unrestricted(quality.clean(plant)), task)
     spec, levels = describe_windows(windows, quality, entry.derive), knots_for(quantiles)
-    members, estimator = [], None
+    members: list[keras.Model] = []
+    estimator = None
     if entry.is_network:
         own = levels if training.loss.startswith("pinball") and entry.takes("quantiles") else ()
         job = Job(

@@ -99,6 +99,7 @@ def sample_table(
     for at, periods in enumerate(layout.periods):
         # Seeded by the issue time too, or each morning's first scenario would err the same way.
         random = np.random.default_rng([seed, abs(int(layout.issued[at]))])
+        assert fitted.dependence is not None
         draws = Draws.of(fitted.dependence.draw(count, random), fitted.levels)
         parts.append(layout.delivery.with_total(periods.combine(draws.values(outlook[at]))))
     values = layout.rows(parts)

@@ -29,7 +29,7 @@ def signature(
     spec: Spec, name: str, levels: Sequence[float], shapes: dict[str, tuple[int, ...]]
 ) -> dict[str, Any]:
     """Describe a model whose outputs have these shapes, without their batch axis."""
-    tensors = {
+    tensors: dict[str, dict[str, Any]] = {
         tensor: {"dtype": "float32", "shape": [None, *shape]}
         for tensor, shape in (spec.input_shapes | shapes).items()
     }
@@ -74,7 +74,7 @@ def _windows(spec: Spec) -> dict[str, dict[str, Any]]:
     history = rows(-task.delay - task.lookback, task.lookback)
     ahead = rows(task.gap, task.horizon)
     target = {"target": spec.variables[0], "unit": spec.unit or _AS_TRAINED}
-    described = {
+    described: dict[str, dict[str, Any]] = {
         "past": {
             "axes": ["batch", "time", "site", "variable"],
             "variables": _variables(spec, spec.variables),

@@ -26,4 +26,4 @@ def constant(values: ArrayLike, missing: float = np.nan) -> np.ndarray:
 
 def listed_values(array: np.ndarray) -> Any:
     """An array for a config. JSON has no NaN or infinity, so they become None."""
-    return np.where(np.isfinite(array), array.astype(object), None).tolist()
+    return np.where(np.isfinite(array), array.astype(object), np.array(None)).tolist()

@@ -79,7 +79,7 @@ class DiagonalGraphAttention(keras.layers.Layer):
             # One sample at a time, and computed again for the gradient instead of being kept.
             draw = tf.recompute_grad(_draw) if training else _draw
             drawn = tf.map_fn(
-                lambda sample: draw(*sample, prior),
+                lambda sample: draw(sample[0], sample[1], sample[2], prior),
                 parts,
                 fn_output_signature=inputs.dtype,
                 parallel_iterations=1,

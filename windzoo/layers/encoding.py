@@ -131,8 +131,8 @@ class Encode(keras.layers.Layer):
             self.plan[index] = Feature(name, form, tuple(sources))
         self.mean, self.offset, self.scale = constant(mean), constant(offset), constant(scale)
         low, high = (None, None) if limits is None else limits
-        self.low = np.maximum(constant(low, -_LARGEST), np.float32(-_LARGEST))
-        self.high = np.minimum(constant(high, _LARGEST), np.float32(_LARGEST))
+        self.low = np.maximum(constant(np.array(low), -_LARGEST), np.float32(-_LARGEST))
+        self.high = np.minimum(constant(np.array(high), _LARGEST), np.float32(_LARGEST))
 
     def call(self, inputs: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         possible = ops.logical_and(inputs >= self.low, inputs <= self.high)

@@ -94,7 +94,7 @@ def default(
         clear = Identity(name="envelope")(features.clear_sky(x, 0, horizon))
         ahead.append(3 * clear - 1)
     weather = features.weather(x) if spec.known else None
-    steps = ops.concatenate(ahead + ([weather[:, -horizon:]] if spec.known else []), axis=-1)
+    steps = ops.concatenate(ahead + ([] if weather is None else [weather[:, -horizon:]]), axis=-1)
     path = LinearPath(float(np.mean(spec.mean / full)), name="linear_path")
     forecast, error, *past = path([steps, *([features.history(x)] if spec.lookback else [])])
 

@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import numpy as np
 from keras import ops
+from numpy.typing import ArrayLike
 
 from windzoo.data.spec import Spec
 from windzoo.data.task import DAY
@@ -103,7 +104,7 @@ def weather(x: Encoded) -> Tensor:
     return ops.concatenate(parts, axis=-1)
 
 
-def _shares(x: Encoded, starts: object, stops: object) -> Tensor:
+def _shares(x: Encoded, starts: ArrayLike, stops: ArrayLike) -> Tensor:
     """(batch, step, site, span) The target's mean over spans, as a share of what was possible."""
     spec = x.spec
     shares = ops.clip(x.raw[..., :1] / full_output(spec)[:, None], -1, 10)

@@ -70,7 +70,8 @@ def attention_bilstm(
         return dropping(dropout)(layer(sequences))
 
     x = encode(spec)
-    select = PearsonSelection(spec.correlations, selection, threshold, name="selection")  # eq. 2
+    pearson = spec.correlations.tolist()
+    select = PearsonSelection(pearson, selection, threshold, name="selection")  # eq. 2
     first = bilstm(select(x.past), "first_bilstm")
     weighted = FeatureAttention(name="feature_attention")(first)  # eq. 6 to 8
     second = bilstm(Add(name="residual_link")([first, weighted]), "second_bilstm")

@@ -37,7 +37,7 @@ def key(run: Run) -> str:
     digest = hashlib.sha256(json.dumps(settings, sort_keys=True).encode())
     for values in (run.plant.values, run.basis.values, run.train, run.validation, run.test):
         digest.update(f"{values.shape}".encode())
-        digest.update(np.nan_to_num(values, nan=np.finfo(np.float32).min).tobytes())
+        digest.update(np.nan_to_num(values, nan=float(np.finfo(np.float32).min)).tobytes())
     return digest.hexdigest()[:20]
 
 

@@ -47,7 +47,7 @@ def estimate(metric: str, runs: list[Outcome], over: list[Outcome] | None = None
             np.mean([score(side[seed % len(side)], metric, rows) for seed in chosen])
             for side in sides
         ]
-        return float(means[0] if over is None else np.divide(*means))
+        return float(means[0] if over is None else means[0] / means[1])
 
     random = np.random.default_rng(0)
     count = len(runs[0][METRICS[metric].arrays[0]]) if metric in METRICS else 1
@@ -101,8 +101,12 @@ def verdicts(results: Results) -> pd.DataFrame:
     """One row for each claim and protocol."""
     return pd.DataFrame(
         [
-            (claim.text, "ours" if claim.ours else "paper", protocol)
-            + judge(claim, results, protocol)
+            (
+                claim.text,
+                "ours" if claim.ours else "paper",
+                protocol,
+                *judge(claim, results, protocol),
+            )
             for claim in results.paper.claims
             for protocol in PROTOCOLS
         ],

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 import pandas as pd
 
 from windzoo.papers.experiment import PROTOCOLS
@@ -10,7 +11,7 @@ from windzoo.papers.scores import METRICS
 from windzoo.tables import MISSING, format_number, format_spread
 
 _SOURCES = {"published": "published", "as_published": "as published", "operational": "operational"}
-_MERITS = {"low": lambda values: values, "high": lambda values: -values, "zero": abs}
+_MERITS = {"low": np.positive, "high": np.negative, "zero": np.abs}
 
 LEGEND = (
     "'Published' is the paper's figure. 'As published' is our run under the paper's protocol, and "

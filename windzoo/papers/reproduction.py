@@ -19,7 +19,7 @@ def reproduce(
     out: PathLike,
     *,
     data: PathLike | None = None,
-    budget: Budget = Budget(),
+    budget: Budget,
     seeds: int | None = None,
     models: Sequence[str] = (),
     jobs: int | None = None,

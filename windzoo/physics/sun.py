@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TypeAlias
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
@@ -14,7 +16,7 @@ _SAMPLE = 600 * 10**9  # the sun moves at most 2.5 degrees between samples
 _DUSK = -3.0  # [degrees] twilight gives well under 1% of a clear noon from here down
 _LEAST_CLEAR_SKY = 10.0  # [W/m²] below this, a ratio is mostly noise
 
-Times = pd.DatetimeIndex | np.ndarray
+Times: TypeAlias = pd.DatetimeIndex | np.ndarray
 """Times with a zone, or instants [ns since 1970, UTC]."""
 
 

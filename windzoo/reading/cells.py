@@ -9,7 +9,9 @@ from functools import lru_cache
 EMPTY, NUMBER, TIME, TEXT = range(4)
 
 MISSING_WORDS = frozenset(
-    ["-", "--", "---", "----", "–", "—", ".", "?", "*", "x", "/", "nan", "-nan", "+nan", "na", "n/a", "n.a.", "n.a", "n/e", "n/d", "n/v", "nd", "null", "none", "nil", "nat", "<na>", "<null>", "(null)", "\\n", "missing", "nodata", "inf", "-inf", "+inf", "infinity", "-infinity", "#n/a", "#na", "#nv", "#n/d", "#value!", "#wert!", "#div/0!", "#num!", "#ref!", "#name?", "#null!", "k.a.", "n.v."]
+    """- -- --- ---- – — . ? * x / nan -nan +nan na n/a n.a. n.a n/e n/d n/v nd null none nil nat
+    <na> <null> (null) \\n missing nodata inf -inf +inf infinity -infinity #n/a #na #nv #n/d
+    #value! #wert! #div/0! #num! #ref! #name? #null! k.a. n.v.""".split()
 ) | {"", "no data", "not available"}
 
 _DIGITS = r"(?:\d[\d.,'’ \xa0\x{202f}]*|[.,]\d+)(?:[eE][+-]?\d+)?"
@@ -26,12 +28,13 @@ _GROUPED = re.compile(r"[+-]?\d{1,3}(?:\.\d{3}){2,}(?:,\d+)?")
 _TIME = re.compile(rf"(?:{DATE_PATTERN}|{CLOCK_PATTERN})[^;\t|]*")
 
 _UNIT = re.compile(
-    r"[kmg]?(?:wh?r?|wp|var?h?|j)(?:/m\^?[2²])?|m/s|m s-1|km/h|mph|kn|kt|knots|met(?:re|er)s?/second"
+    r"[kmg]?(?:wh?r?|wp|var?h?|j)(?:/m\^?[2²])?|m/s|m s-1|km/h|mph|kn|kt|knots"
+    r"|met(?:re|er)s?/second"
     r"|°|deg(?:rees?)?[ _]?[cf]?|° ?[cf]|cel[cs]ius|%|[hk]?pa|mbar|millibars?|mm|volts?|hz|rpm|ohm",
     re.IGNORECASE,
 )
 _REMARKS = frozenset(
-    ["avg", "smp", "std", "min", "max", "tot", "wvc", "ts", "rn", "mean", "analog", "status", "counter", "unit", "units", "einheit", "c", "k", "v", "a", "m"]
+    "avg smp std min max tot wvc ts rn mean analog status counter unit units c k v a m".split()
 )
 _BRACKETED = re.compile(r"[\[(]\s*([^\[\]()]*?)\s*[\])]")
 _SUFFIX = re.compile(r"[ _/]([kMG]Wh?|[kmg]wh?|Wh?)$")

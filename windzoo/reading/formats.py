@@ -7,7 +7,7 @@ import os
 import re
 import zipfile
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -20,8 +20,8 @@ from windzoo.reading.sources import ZIP, Blob, blobs
 from windzoo.reading.table import NoTableError, Table, cell_text
 from windzoo.reading.text import all_rows, read_text
 
-OneSource = str | os.PathLike[str] | pd.DataFrame | pd.Series
-Source = OneSource | Sequence[OneSource]
+OneSource: TypeAlias = str | os.PathLike[str] | pd.DataFrame | pd.Series
+Source: TypeAlias = OneSource | Sequence[OneSource]
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 

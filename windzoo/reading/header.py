@@ -91,10 +91,11 @@ def _headings(header: list[Row], used: list[int], anchor: int, width: int) -> li
     size = max([width, used[-1] + 1, *map(len, header)])
     header = [row + [""] * (size - len(row)) for row in header] or [[""] * size]
     counts = [len({row[at] for at in used if _is_name(row[at])}) for row in header]
+    narrow = len(used) <= 3
     main = max(
         range(len(header)),
         key=lambda at: (
-            counts[at] >= 0.8 * max(counts) or (len(used) <= 3 and all(header[at][i] for i in used)),
+            counts[at] >= 0.8 * max(counts) or (narrow and all(header[at][i] for i in used)),
             bool(cells.TIME_NAME.search(cells.words(header[at][anchor])))
             and not header[at][anchor].endswith(":")
             and counts[at] >= 0.5 * max(counts),

@@ -44,7 +44,7 @@ def blobs(paths: list[str | os.PathLike[str]]) -> Iterator[Blob]:
 
 
 def _files(path: Path) -> list[Path]:
-    if not os.path.isdir(path):
+    if not path.is_dir():
         return [path]
     files = [file for file in path.rglob("*") if _is_table(file.relative_to(path).as_posix())]
     if not (files := sorted(filter(Path.is_file, files))):
@@ -82,7 +82,7 @@ def _unpacked(blob: Blob, depth: int, room: list[int] | None = None) -> Iterator
     ]
     try:
         if not blob.data.startswith(ZIP):
-            data = _drain(gzip.open(io.BytesIO(blob.data)), blob.name, room)
+            data = _drain(gzip.GzipFile(fileobj=io.BytesIO(blob.data)), blob.name, room)
             yield from _unpacked(blob._replace(data=data), depth + 1, room)
             return
         archive = zipfile.ZipFile(io.BytesIO(blob.data))

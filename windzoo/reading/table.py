@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -144,7 +145,7 @@ class Table:
         return encoded.indices.to_numpy().astype(np.int64), names
 
 
-def cell_text(value: object) -> str:
+def cell_text(value: Any) -> str:
     """A typed cell as the text that reads back to it."""
     if isinstance(value, str):
         return value.strip()

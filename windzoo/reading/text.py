@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _csv
 import codecs
 import csv
 import io
@@ -103,7 +104,7 @@ def _legacy_encoding(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
-def _reader(text: str, separator: str):  # type: ignore[no-untyped-def]
+def _reader(text: str, separator: str) -> _csv.Reader:
     return csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=separator != "\t")
 
 

@@ -153,8 +153,8 @@ def read_availability(
     blank = np.full(len(table), np.nan)
     shares = table.numbers(share) / (100 if table.unit(share) == "%" else 1) if share else blank
     limits = _amounts(table, limit, unit) if limit else blank
-    column = (site and table.find(site)) or _column(table, "site")
-    codes, labels = table.labels(column) if column else (np.zeros(len(table), int), [""])
+    named = (site and table.find(site)) or _column(table, "site")
+    codes, labels = table.labels(named) if named else (np.zeros(len(table), int), [""])
     names = [labels[code] for code in codes]
     for wrong, fault in (
         (edges[1] <= edges[0], "does not end after it starts"),

@@ -11,15 +11,18 @@ _SPREAD = re.compile(r"\b(?:std|sd|stdev|sigma|rotor|generator|rpm|pitch|tilt|ze
 _BY_NAME = (
     (
         roles.U,
-        r"^(?:wind )?(?:\d+ m? ?)?u(?: \d+)?(?: m)?(?: m s)?$|\bu (?:comp|wind)|ugrd|zonal|eastward",
+        r"^(?:wind )?(?:\d+ m? ?)?u(?: \d+)?(?: m)?(?: m s)?$"
+        r"|\bu (?:comp|wind)|ugrd|zonal|eastward",
     ),
     (
         roles.V,
-        r"^(?:wind )?(?:\d+ m? ?)?v(?: \d+)?(?: m)?(?: m s)?$|\bv (?:comp|wind)|vgrd|meridional|northward",
+        r"^(?:wind )?(?:\d+ m? ?)?v(?: \d+)?(?: m)?(?: m s)?$"
+        r"|\bv (?:comp|wind)|vgrd|meridional|northward",
     ),
     (
         roles.ANGLE,
-        r"direction|richtung|azimuth|\b(?:dir|wd|wdir|ndir|winddir|wa|ya|yaw)\b|nacelle (?:pos|angle)",
+        r"direction|richtung|azimuth|\b(?:dir|wd|wdir|ndir|winddir|wa|ya|yaw)\b"
+        r"|nacelle (?:pos|angle)",
     ),
     (
         roles.WIND_SPEED,

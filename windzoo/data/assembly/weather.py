@@ -36,7 +36,8 @@ def in_order(readings: Readings, angles: np.ndarray) -> Readings:
     if disagree.any():
         warn(
             f"The weather repeats {len(np.unique(slot[disagree])):,} stamps with values that "
-            f"disagree, the first {pd.Timestamp(readings.instants[disagree][0])}. They are averaged."
+            f"disagree, the first {pd.Timestamp(readings.instants[disagree][0])}. "
+            "They are averaged."
         )
     return replace(readings.take(new), values=means)
 

@@ -171,7 +171,7 @@ class Quality:
         faults, messages = self.faults(plant), []
         flags, lengths = self._flags(plant, faults), sensors.run_lengths(plant.values)[-1]
 
-        def tell(sites: np.ndarray, at: int, fault: str) -> None:
+        def tell(sites: Any, at: int, fault: str) -> None:
             if sites.any():
                 where = f" at {listed(np.array(plant.sites)[sites])}" * (len(plant.sites) > 1)
                 messages.append(f"{plant.variables[at]!r}{where} {fault}")

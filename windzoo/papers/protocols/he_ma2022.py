@@ -39,7 +39,8 @@ PEARSON = {  # table 1: the stand-in's column, if it has one, and the published 
     "sunshine duration": ("sunshine", 0.83609),
     "cloud cover": ("cloud_cover", -0.59997),
 }
-TUNING = {  # tables 2 to 4: the settings' names, then their values with the RMSE [kWh]
+# Tables 2 to 4: the settings' names, then their values with the RMSE [kWh].
+TUNING: dict[tuple[str, str], tuple[tuple[str, ...], dict[tuple[float, ...], float]]] = {
     ("2", "svr"): (("C", "gamma"), {(100, 1): 238.9, (1, 0.01): 479.3, (0.1, 0.01): 489.1}),
     ("3", "decision_tree"): (
         ("max_depth",),
@@ -86,7 +87,7 @@ def _coefficients(run: Run) -> dict[str, float]:
 
 def pearson(run: Run) -> Outcome:
     """Equation 2, for the run's one variable."""
-    return {"pearson": np.array(*_coefficients(run).values())}
+    return {"pearson": np.array(next(iter(_coefficients(run).values())))}
 
 
 def learn_on_selected(run: Run) -> Outcome:

@@ -146,9 +146,7 @@ def _tables(budget: Budget) -> list[Table]:
             "The curve with no network",
             METRICS,
             [Row("avrami", f"{hours} h", alone, first=hours) for hours in PUBLISHED["4.3"]],
-            [
-                "Not in the paper. It shows what the measured wind of the target hour gives by itself."
-            ],
+            ["Not in the paper. It shows what the measured wind of the target hour gives."],
             varies=None,
         ),
     ]

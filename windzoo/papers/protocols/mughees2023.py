@@ -86,7 +86,7 @@ def _tables(budget: Budget) -> list[Table]:
             reach=(budget.pick(quick=440, default=1848, full=1848), 168),
         )
         plan = {
-            "units": budget.pick(quick=[4, 8], default=[8, 16, 32], full=(16, 250)),  # type: ignore[arg-type]
+            "units": budget.pick(quick=[4, 8], default=[8, 16, 32], full=(16, 250)),
             "trials": budget.pick(quick=2, default=30, full=30),
         }
         for model, values in zip(MODELS, PUBLISHED[case], strict=True):
@@ -191,7 +191,7 @@ PAPER = Paper(
     ],
     data={
         case: Data(
-            f"Hourly {case} at NREL in Golden: the paper's place and dates, and probably its instruments.",
+            f"Hourly {case} at NREL in Golden: the paper's place and dates.",
             partial(datasets.nrel_golden, target=target),
             sources.NREL_GOLDEN.sha256,
             stand_in=False,
