@@ -108,8 +108,8 @@ def test_a_vendor_s_plain_table_is_scored_as_by_hand():
     plant = windzoo.read(pd.DataFrame({"time": times, "power": [0, 0, 50]}), capacity=100)
     found = windzoo.score(pd.DataFrame({"Date": times, "Prediction": [10, 10, 40]}), plant)
     scores = found.scores.query("site == 'all' and step == 'all'").set_index("metric")
-    assert scores.loc["nmae", "value"] == pytest.approx(0.1)
-    assert (scores.loc["mape", "value"], scores.loc["mape", "n"]) == (pytest.approx(0.2), 1)
+    assert scores.loc["nmae", "value"] == pytest.approx(10)
+    assert (scores.loc["mape", "value"], scores.loc["mape", "n"]) == (pytest.approx(20), 1)
 
 
 def test_daily_energy_of_the_total_is_scored_against_its_sum():

@@ -100,7 +100,8 @@ def run_paper(
             for seed in range(experiment.seeds if experiment.data in plants else 0):
                 run = prepare(plants[experiment.data], experiment, seed)
                 key = cache.key(run)
-                runs.setdefault(key, replace(run, folder=folder.resolve() / key))
+                # A cluster's nodes share no disk.
+                runs.setdefault(key, replace(run, folder=None if cluster else folder.resolve() / key))
                 keys[cell, protocol].append(key)
 
     done = {key: outcome for key in runs if (outcome := cache.load(folder, key))}

@@ -151,7 +151,7 @@ def cell_text(value: Any) -> str:
         return value.strip()
     if value is None or value is pd.NaT or value is pd.NA or value != value:
         return ""
-    if isinstance(value, float | np.floating) and abs(value) < 1e18 and value == int(value):
+    if isinstance(value, float | np.floating) and float(value).is_integer() and -1e18 < value < 1e18:
         return str(int(value))
     return str(value)
 
