@@ -45,5 +45,7 @@ def test_a_worker_that_dies_loses_no_finished_job(cluster, tmp_path):
             os._exit(1)
         return number**2
 
-    assert dict(run_jobs(job, [(n,) for n in range(5)], cluster=cluster)) == {n: n**2 for n in range(5)}
+    assert dict(run_jobs(job, [(n,) for n in range(5)], cluster=cluster)) == {
+        n: n**2 for n in range(5)
+    }
     assert [len((tmp_path / str(n)).read_text()) for n in range(5)] == [1, 1, 1, 2, 1]
