@@ -8,7 +8,9 @@ OTHERS = [each.name for each in listings() if each.name not in STACKED]
 
 
 def check(name, folder, saved):
-    saved.append(check_here(get_entry(name), {}, folder))
+    # Pretraining is slow to trace, and the same code for all four autoencoders.
+    settings = {"pretrain": False} if name in ("s2sae_bilstm", "s2sae_gru", "s2sae_shallow") else {}
+    saved.append(check_here(get_entry(name), settings, folder))
     assert saved[-1].path.is_file()
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import os
 import sys
@@ -141,8 +142,14 @@ def _delivered(outcomes: Generator[tuple[int, _Outcome]]) -> Iterator[tuple[int,
             yield index, outcome.result
 
 
-def _silence() -> None:
-    """TensorFlow's C++ side writes to stderr at any log level. Errors travel as exceptions."""
+def collect_rarely() -> None:
+    """Importing and tracing make millions of objects, which Python's collector walks too often."""
+    gc.set_threshold(100_000, 50, 100)
+
+
+def _start_worker() -> None:
+    collect_rarely()
+    # TensorFlow's C++ side writes to stderr at any log level. Errors travel as exceptions.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)
 
 
@@ -155,7 +162,7 @@ def _pool(workers: int) -> Any:
     size = min((size for size in _pools if size >= workers), default=workers)
     if size not in _pools:
         _pools[size] = ProcessPoolExecutor(
-            size, timeout=_IDLE_SECONDS, initializer=_silence, env=WORKER_ENVIRONMENT
+            size, timeout=_IDLE_SECONDS, initializer=_start_worker, env=WORKER_ENVIRONMENT
         )
     return _pools[size]
 

@@ -183,6 +183,12 @@ def test_wide_and_long_tables_agree():
     np.testing.assert_array_equal(one.values, other.values)
 
 
+def test_two_spellings_of_a_site_are_one_or_are_named():
+    rows = pd.DataFrame({"time": TIMES[:3], "site": ["Süd", "Su\u0308d", "SÜD"], "power": 1})
+    with pytest.warns(WindzooWarning, match="spelling"):
+        assert windzoo.read(rows, site="site").sites == ("SÜD", "Süd")
+
+
 def test_a_mark_that_could_be_either_is_refused_until_stated(tmp_path):
     text = "time;power\n2024-01-01;950\n2024-01-02;1.234\n"
     with pytest.raises(WindzooError, match="--decimal"):

@@ -134,6 +134,14 @@ def test_later_values_do_not_change_how_earlier_ones_are_read():
     np.testing.assert_array_equal(one.values[: 96 * 20], other.values[: 96 * 20])
 
 
+def test_the_night_ahead_is_horizon_and_not_zero():
+    rows, _ = inverter()
+    rows.loc[96 * 4 + 48 :, "Power (W)"] = np.nan
+    with pytest.warns(WindzooWarning):
+        plant = windzoo.read(rows.iloc[:, :2].assign(clouds=0.5), known="clouds")
+    assert len(plant) == 96 * 4 + 48
+
+
 def test_a_wind_farm_s_gaps_stay_missing():
     power = np.random.default_rng(0).uniform(1, 9, 1000)
     power[300:500] = np.nan

@@ -15,6 +15,7 @@ from windzoo import progress
 from windzoo.cli import messages
 from windzoo.cli.options import with_groups
 from windzoo.errors import WindzooError
+from windzoo.parallel import collect_rarely
 
 # Each is the function of that name in the module of that name.
 COMMANDS = (
@@ -82,6 +83,7 @@ def main() -> None:
     # TensorFlow reads this as it loads, in the worker processes too.
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     progress.show()
+    collect_rarely()
     # A scheduler's stop unwinds like Ctrl-C, so that no draft file or worker is left behind.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A site's name must not end a run on a terminal that cannot show it.

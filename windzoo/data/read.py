@@ -162,7 +162,9 @@ def read(
         coordinates=listed.coordinates,
         geographic=listed.geographic,
     )
-    setting = Setting(plant, chosen.units, open_roles, chosen.meters, memory)
+    setting = Setting(
+        plant, chosen.units, open_roles, chosen.meters, memory, bool(chosen.own_known)
+    )
     grid = to_grid(readings, setting, memory.step, wanted)
     runs = known_runs(chosen, parts, forecasts, grid, setting, delay, days_in)
     zone = None if days_in or not zoned else shown or "UTC"

@@ -38,11 +38,9 @@ def export(fitted: Fitted, path: PathLike, format: str = "savedmodel") -> None:
             f"{fitted.name} is no network, and only networks export. Run it with `windzoo "
             "predict`, or fit a network, such as the default model."
         )
-    from windzoo.forecasting.networks import feed
 
     def predict(inputs: Arrays) -> Arrays:
-        assert fitted.network is not None
-        return _served(fitted.network.predict_on_batch(feed(fitted.network, inputs)))
+        return _served(fitted.serve(inputs))
 
     example = {name: np.asarray(values, np.float32) for name, values in fitted.example.items()}
     expected = predict(example)

@@ -101,7 +101,9 @@ def run_paper(
                 run = prepare(plants[experiment.data], experiment, seed)
                 key = cache.key(run)
                 # A cluster's nodes share no disk.
-                runs.setdefault(key, replace(run, folder=None if cluster else folder.resolve() / key))
+                runs.setdefault(
+                    key, replace(run, folder=None if cluster else folder.resolve() / key)
+                )
                 keys[cell, protocol].append(key)
 
     done = {key: outcome for key in runs if (outcome := cache.load(folder, key))}

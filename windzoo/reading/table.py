@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -141,8 +142,11 @@ class Table:
     def labels(self, name: str) -> tuple[np.ndarray, list[str]]:
         """A column of names: each row's position among them, and the names."""
         encoded = self.text(name).dictionary_encode()
-        names = [unguard(label) for label in encoded.dictionary.to_pylist()]
-        return encoded.indices.to_numpy().astype(np.int64), names
+        written = encoded.dictionary.to_pylist()
+        # One name may be composed in two ways, or padded by a fixed-width export.
+        tidy = [unguard(unicodedata.normalize("NFC", label).strip("\0 ")) for label in written]
+        codes, names = pd.factorize(np.array(tidy, object))
+        return codes[encoded.indices.to_numpy()].astype(np.int64), list(names)
 
 
 def cell_text(value: Any) -> str:
@@ -151,7 +155,11 @@ def cell_text(value: Any) -> str:
         return value.strip()
     if value is None or value is pd.NaT or value is pd.NA or value != value:
         return ""
-    if isinstance(value, float | np.floating) and float(value).is_integer() and -1e18 < value < 1e18:
+    if (
+        isinstance(value, float | np.floating)
+        and float(value).is_integer()
+        and -1e18 < value < 1e18
+    ):
         return str(int(value))
     return str(value)
 

@@ -51,6 +51,7 @@ class Setting:
         open_roles: The variables whose values may yet show a running total.
         meters: Energy columns that are read only to see when they stand still.
         learned: What is known of the files' form.
+        has_horizon: Whether trailing rows with no measurement are time to come.
     """
 
     plant: Plant
@@ -58,6 +59,7 @@ class Setting:
     open_roles: set[str]
     meters: list[str]
     learned: Learned
+    has_horizon: bool
 
     @property
     def zone(self) -> str | None:
@@ -183,6 +185,9 @@ def _with_nights(grid: Grid, names: tuple[str, ...], setting: Setting) -> Grid:
     if meters:
         added = values[..., meters]
         dark = (dark | (added == 0).any(axis=-1)) & ~(added > 0).any(axis=-1)
+    if setting.has_horizon:
+        reported = np.isfinite(values[..., : len(template.variables)]).any(axis=(1, 2))
+        dark[np.flatnonzero(reported).max(initial=-1) + 1 :] = False
     if (filled := dark & np.isnan(values[..., 0])).any():
         values[..., 0][filled] = 0
         warn(

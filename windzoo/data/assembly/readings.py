@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -11,6 +12,7 @@ import pandas as pd
 
 from windzoo.data.assembly.choosing import columns_for
 from windzoo.data.runs import ALWAYS
+from windzoo.errors import listed, warn
 from windzoo.reading import limits
 from windzoo.reading.series import Part
 
@@ -87,6 +89,12 @@ def joined(pieces: Sequence[Readings], order: Sequence[str] = ()) -> Readings:
     sites += sorted(labels - set(sites), key=_natural)
     limits.check_limit(len(sites), limits.MOST_SITES, "Sites", "Check --site.")
     index = pd.Index(sites)
+    alike = index.map(lambda name: unicodedata.normalize("NFKC", name).casefold().strip(". "))
+    if alike.has_duplicates:
+        warn(
+            f"The sites {listed(index[alike.duplicated(keep=False)])} differ only in spelling, and "
+            "are kept apart. If they are one site, write it in one way."
+        )
     return Readings(
         pieces[0].names,
         tuple(sites),
