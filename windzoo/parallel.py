@@ -5,6 +5,7 @@ from __future__ import annotations
 import gc
 import logging
 import os
+import socket
 import sys
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
@@ -232,10 +233,13 @@ def _connected(address: str) -> Any:
         raise WindzooError("--cluster needs Ray: pip install 'windzoo[ray]'.") from error
     if not ray.is_initialized():
         try:
+            host, _, port = address.removeprefix("ray://").rpartition(":")
+            if port.isdigit():  # Ray itself would wait for many minutes
+                socket.create_connection((host.strip("[]"), int(port)), timeout=10).close()
             ray.init(address, log_to_driver=False, logging_level=logging.ERROR)
         except (OSError, ValueError, RuntimeError) as error:
             raise WindzooError(
-                f"No Ray cluster answers at --cluster {address}: {error} "
+                f"No Ray cluster answers at --cluster {address}: {error}. "
                 "Start one with `ray start --head`, and give the HOST:PORT that it prints."
             ) from error
     return ray

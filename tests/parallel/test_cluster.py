@@ -9,6 +9,7 @@ from plants import wind_plant
 import windzoo
 from windzoo.parallel import run_jobs
 
+os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # keeps Ray to the loopback address
 ray = pytest.importorskip("ray")
 
 

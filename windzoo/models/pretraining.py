@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import keras
@@ -62,12 +65,30 @@ def pretrain(
             h = layer(h)
         stage = keras.Model(inputs, Dense(width)(h))
         stage.compile(keras.optimizers.Adam(learning_rate, clipnorm=1.0), "mse")
-        fitted = stage.fit(sequences, sequences, batch_size=batch_size, epochs=epochs, verbose=0)
+        with _tracing_is_meant():
+            fitted = stage.fit(
+                sequences, sequences, batch_size=batch_size, epochs=epochs, verbose=0
+            )
         losses.append(fitted.history["loss"])
         if encoder is not encoders[-1]:
             sequences = np.asarray(encoder(sequences))
             width = sequences.shape[-1]
     return losses
+
+
+@contextmanager
+def _tracing_is_meant() -> Iterator[None]:
+    """TensorFlow takes several models that are fitted in a row for one that retraces."""
+
+    def keep(record: logging.LogRecord) -> bool:
+        return "retracing" not in record.getMessage()
+
+    logger = logging.getLogger("tensorflow")
+    logger.addFilter(keep)
+    try:
+        yield
+    finally:
+        logger.removeFilter(keep)
 
 
 def _sequences(model: keras.Model, windows: Any, width: int) -> np.ndarray:
