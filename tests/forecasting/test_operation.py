@@ -25,10 +25,11 @@ def test_stated_curtailment_is_not_learned_as_weather():
     """Field case 21."""
     whole = wind_plant(weather="plain", sites=1)
     values = whole.values.copy()
-    values[200:368, :, 0] = values[200:368, :, 0].clip(max=5)
+    stop = int(pd.Series(values[:, 0, 0]).rolling(168).mean().idxmax())  # the windiest week
+    values[stop - 168 : stop, :, 0] *= 0.05
     values[..., 1:] = np.nan  # with no measured wind, no check can see the curtailment
     curtailed = replace(whole, values=values)
-    stated = replace(curtailed, availability=(Restriction(None, hour(200), hour(368), limit=5),))
+    stated = replace(curtailed, availability=(Restriction(None, hour(stop - 168), hour(stop), limit=5),))
     right, told, untold = (
         forecast(each, lookback=0)["forecast"] for each in (whole, stated, curtailed)
     )

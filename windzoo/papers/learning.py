@@ -112,7 +112,9 @@ def _linear(run: Run, spec: Spec) -> Outcome:
     def features(rows: np.ndarray) -> np.ndarray:
         inputs = windows(run, rows).inputs(spec).values()
         flat = [(values / spec.scale[:, None]).reshape(len(rows), -1) for values in inputs]
-        return np.nan_to_num(np.c_[*flat, np.ones(len(rows))])
+        # Beside power in kW, a wind speed would be too small to count, so each comes once more.
+        bent = [np.arcsinh(values).reshape(len(rows), -1) for values in inputs]
+        return np.nan_to_num(np.c_[*flat, *bent, np.ones(len(rows))])
 
     X, y = features(run.train), windows(run, run.train).targets()[:, 0]
     y = np.nan_to_num((y - spec.mean) / spec.scale)
