@@ -104,7 +104,9 @@ def default(
         ahead[0] = ops.take(ahead[0], [0, 1, half, half + 1], axis=-1)
     own = ops.concatenate([*ahead, 3 * forecast - 1], axis=-1)
     if spec.known:
-        decoded = _decoder(x, weather, units, dropout, mix_sites)
+        # Each site has its own day: a panel's orientation, a valley's breeze.
+        timed = ops.pad(own, [(0, 0), (spec.task.context, 0), (0, 0), (0, 0)])
+        decoded = _decoder(x, ops.concatenate([weather, timed], axis=-1), units, dropout, mix_sites)
         own = ops.concatenate([own, decoded], axis=-1)
     width = 2 * units if spec.known else units
     hidden = Dense(width)(dropping(dropout)(own) if spec.known else own)

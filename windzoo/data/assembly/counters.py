@@ -68,7 +68,8 @@ def increments(series: np.ndarray, fresh: np.ndarray) -> np.ndarray:
     """
     before = np.concatenate([np.full_like(series[:1], np.nan), series[:-1]])
     added = series - before
-    fell = added < -0.01 * np.abs(before)
+    # Where the resets are known, any other fall is rounding.
+    fell = (added < -0.01 * np.abs(before)) & ~np.any(fresh)
     added = np.where(fell, np.where(series == 0, 0, np.nan), np.maximum(added, 0))
     lost = pd.DataFrame(np.where(fell, before, np.nan).reshape(len(series), -1)).ffill()
     back = (before == 0) & (series >= lost.to_numpy().reshape(series.shape))
