@@ -11,6 +11,7 @@ from keras import ops
 from keras.layers import Conv2D, Dense, EinsumDense, Identity
 
 from windzoo.data.plant import Plant
+from windzoo.data.quality import learn_kind
 from windzoo.data.spec import Spec
 from windzoo.data.task import DAY, YEAR_NS, Quantiles, parse_quantiles
 from windzoo.layers import encode, head
@@ -37,7 +38,8 @@ def _training(plant: Plant, horizon: int) -> dict[str, Any]:
     sites = len(plant.sites)
     if plant.known:
         return {
-            "epochs": 12,
+            "epochs": 18 if learn_kind(plant) == "solar" else 12,
+            "members": 6,
             "batch_size": int(np.clip(80 // sites, 2, 8)),
             "learning_rate": 4.5e-3,
             "weight_decay": 0.5,
