@@ -17,7 +17,8 @@ T = TypeVar("T")
 Outcome = dict[str, np.ndarray]
 """What a run gave. A forecast has `issued` (row,), and `observed` and `forecast` (row, site)."""
 
-AS_PUBLISHED, OPERATIONAL = PROTOCOLS = ("as_published", "operational")
+AS_PUBLISHED = "as_published"
+PROTOCOLS = (AS_PUBLISHED, "operational")
 
 
 class Leak(StrEnum):

@@ -135,13 +135,14 @@ def _spelled(text: pa.Array, mark: str) -> np.ndarray:
 
 
 def without_sentinels(values: np.ndarray) -> tuple[np.ndarray, list[str]]:
-    """Mask codes such as -9999, unless real readings come near them."""
+    """Mask -999 and lower codes; and others, such as 9999, unless real readings come near."""
     coded, huge = np.isin(values, _SENTINELS), np.abs(values) >= _HUGE
     if not (coded.any() or huge.any()):
         return values, []
     others = values[~coded & ~huge & np.isfinite(values)]
     low, high = (others.min(), others.max()) if len(others) else (0.0, np.inf)
-    masked = huge | (coded & ((values < 2 * min(low, 0)) | (values > 3 * max(high, 0))))
+    far = (values < 2 * min(low, 0)) | (values > 3 * max(high, 0))
+    masked = huge | (coded & (far | (values <= -999)))
     if not masked.any():
         return values, []
     codes = ", ".join(f"{code:.10g}" for code in np.unique(values[masked])[:4])

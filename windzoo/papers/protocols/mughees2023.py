@@ -42,6 +42,8 @@ PUBLISHED = {  # table 2, in the order of MODELS: MAPE [%], R², RMSE
 OWN_METRICS = ("signed_mape", "r2", "relative_rmse")
 METRICS = (*OWN_METRICS, "mape", "rmse", "zero_rows")
 SEARCHED = ("units", "learning_rate", "l2")
+_FRAGILE = {"wind speed": ["s2sae_lstm"], "irradiance": ["s2sae_lstm", "s2sae_bilstm"]}
+_GENTLE = 5e-4
 _L2 = 1e-4  # the built network's, which a trial scales, so that trials share a traced graph
 
 
@@ -72,6 +74,7 @@ def _validation_mape(run: Run, settings: dict[str, Any]) -> float:
 def _tables(budget: Budget) -> list[Table]:
     epochs = budget.pick(quick=1, default=10, full=400)
     full, compared, searched, pretraining = budget.name == "full", [], [], []
+    gentle = []
     for case, preset in CASES.items():
         base = Experiment(
             case,
@@ -110,6 +113,9 @@ def _tables(budget: Budget) -> list[Table]:
                 forecasts=False,
             )
             searched.append(Row(model, case, tuning, {name: published[name] for name in SEARCHED}))
+            if model in _FRAGILE[case]:
+                slower = experiment.but(training=replace(training, learning_rate=_GENTLE))
+                gentle.append(Row(model, case, slower))
         pretraining += [
             Row(
                 "pretrained" if first else "not pretrained",
@@ -128,7 +134,10 @@ def _tables(budget: Budget) -> list[Table]:
         "observation. Both leave out rows of zero. The usual MAPE and RMSE stand beside them.",
         f"It trains for at most {epochs} epochs, where the paper allows 400, after one epoch of "
         "pretraining for each layer. The lookback of 24 and the batch of 64 are ours.",
+        "An R² near 0 is a network that collapsed to a constant in our training, at the published "
+        "learning rate. That says little of its architecture: see the table of a lower rate.",
     ]
+    lower = [f"Not in the paper: the networks that collapse in table 2, at a rate of {_GENTLE:g}."]
     both = ["Section 3.1 describes layer-wise pretraining, and section 3.3 does not."]
     return [
         Table(
@@ -140,6 +149,7 @@ def _tables(budget: Budget) -> list[Table]:
             None,
         ),
         Table("2", "One hour ahead", METRICS, compared, notes),
+        Table("lower_rate", "A lower learning rate", ["r2", "rmse"], gentle, lower, None),
         Table(
             "pretraining",
             "The proposed model, trained both ways",
