@@ -48,6 +48,12 @@ class Envelope:
         ramp, terms = self._terms(day, year, xp)
         return ramp * xp.maximum(xp.matmul(terms, self.weights.astype(np.float32)), _LEAST)
 
+    def level(self) -> Envelope:
+        """The same sun on level ground."""
+        weights = np.zeros_like(self.weights)
+        weights[1] = 1
+        return replace(self, weights=weights)
+
     def _sun(self, day: Any, year: Any, xp: Any) -> tuple[Any, Any, Any, Any]:
         """Parts of the unit vector to the sun: up, west, towards the meridian, and to the pole."""
         turn = 2 * np.pi * year

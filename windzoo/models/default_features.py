@@ -10,6 +10,7 @@ import numpy as np
 from keras import ops
 from numpy.typing import ArrayLike
 
+from windzoo.data.envelope import Envelope
 from windzoo.data.spec import Spec
 from windzoo.data.task import DAY
 from windzoo.errors import WindzooError
@@ -29,10 +30,10 @@ def full_output(spec: Spec) -> np.ndarray:
     return np.where(top > 0, top, np.abs(spec.mean) + 3 * spec.scale).astype(np.float32)
 
 
-def clear_sky(x: Encoded, first: int, count: int) -> Tensor:
+def clear_sky(x: Encoded, first: int, count: int, envelope: Envelope | None = None) -> Tensor:
     """(batch, count, site, 1) The envelope, from `first` steps after the first forecast step."""
     assert x.spec.envelope is not None
-    return ClearSky(np.arange(first, first + count), **asdict(x.spec.envelope))(x.inputs["clock"])
+    return ClearSky(np.arange(first, first + count), **asdict(envelope or x.spec.envelope))(x.inputs["clock"])
 
 
 def history(x: Encoded) -> Tensor:
@@ -98,9 +99,11 @@ def weather(x: Encoded) -> Tensor:
         parts.append(ops.log(1 + 10 * amounts) - 1)
     if spec.envelope is not None:
         clear = clear_sky(x, -spec.task.context, raw.shape[1])
-        parts.append(3 * clear - 1)
+        # Forecast irradiance falls on level ground, whatever way the panels face.
+        level = clear_sky(x, -spec.task.context, raw.shape[1], spec.envelope.level())
+        parts += [3 * clear - 1, 3 * level - 1]
         if len(chosen):
-            parts.append(ops.minimum(amounts / (clear + 0.1), 6.0) / 2)
+            parts.append(ops.minimum(amounts / (level + 0.03), 6.0) - 1.5)
     return ops.concatenate(parts, axis=-1)
 
 
