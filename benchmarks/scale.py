@@ -5,6 +5,7 @@
 Each case runs in a process of its own. The result goes to benchmarks/results/scale.csv and .md.
 """
 
+import os
 import sys
 import tempfile
 import time
@@ -19,6 +20,7 @@ from scipy.signal import lfilter
 from tasks import TASKS, measured, record
 
 import windzoo
+from windzoo.parallel import WORKER_ENVIRONMENT
 
 YEAR = 52_560
 FITS = {
@@ -49,6 +51,7 @@ def seconds_of_one(case, data):
         windzoo.Forecaster(horizon="6h").fit(made_up_farm(*FITS[case]))
         return None
     if case in STEPS:
+        os.environ |= WORKER_ENVIRONMENT  # one thread, as in a Forecaster's workers
         plant = windzoo.datasets.sdwpf_sample(data)
         values = np.concatenate([plant.values, np.sqrt(np.abs(plant.values))], axis=-1)
         plant = replace(plant, values=values, variables=(*plant.variables, "third", "fourth"))

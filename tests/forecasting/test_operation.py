@@ -29,7 +29,9 @@ def test_stated_curtailment_is_not_learned_as_weather():
     values[stop - 168 : stop, :, 0] *= 0.05
     values[..., 1:] = np.nan  # with no measured wind, no check can see the curtailment
     curtailed = replace(whole, values=values)
-    stated = replace(curtailed, availability=(Restriction(None, hour(stop - 168), hour(stop), limit=5),))
+    stated = replace(
+        curtailed, availability=(Restriction(None, hour(stop - 168), hour(stop), limit=5),)
+    )
     right, told, untold = (
         forecast(each, lookback=0)["forecast"] for each in (whole, stated, curtailed)
     )

@@ -77,10 +77,9 @@ class DiagonalGraphAttention(keras.layers.Layer):
             drawn = _draw(*parts, prior)
         else:
             # One sample at a time, and computed again for the gradient instead of being kept.
-            draw = tf.recompute_grad(_draw_by_products) if training else _draw_by_products
-            links = ops.exp(prior)
+            draw = tf.recompute_grad(_draw) if training else _draw
             drawn = tf.map_fn(
-                lambda sample: draw(sample[0], sample[1], sample[2], links),
+                lambda sample: draw(sample[0], sample[1], sample[2], prior),
                 parts,
                 fn_output_signature=inputs.dtype,
                 parallel_iterations=1,
@@ -131,20 +130,3 @@ def _weights(own: Tensor, other: Tensor, prior: Tensor) -> Tensor:
 
 def _draw(values: Tensor, own: Tensor, other: Tensor, prior: Tensor) -> Tensor:
     return ops.sum(_weights(own, other, prior) * values[..., None, :], axis=-1)
-
-
-def _draw_by_products(values: Tensor, own: Tensor, other: Tensor, links: Tensor) -> Tensor:
-    """`_draw`, with one array for all pairs of sites in place of several.
-
-    On either side of the leaky ReLU's bend, the exponential of a score is a factor of the site
-    times a factor of the source. So the softmax's sums are matrix products.
-    """
-    highest = ops.stop_gradient(ops.max(other, axis=-1, keepdims=True))
-    rising = tf.where(own[..., :, None] > -other[..., None, :], links, 0.0)
-    terms = ops.stack([values, ops.ones_like(values)], axis=-1)
-    steep, flat = (ops.exp(slope * (other - highest))[..., None] * terms for slope in (1, _LEAK))
-    sums = ops.matmul(rising, ops.concatenate([steep, flat], axis=-1))
-    falling = ops.einsum("ij,...jk->...ik", links, flat) - sums[..., 2:]
-    share = ops.sigmoid((1 - _LEAK) * (own + highest))[..., None]
-    total = share * sums[..., :2] + (1 - share) * falling
-    return total[..., 0] / total[..., 1]

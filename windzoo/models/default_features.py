@@ -33,7 +33,9 @@ def full_output(spec: Spec) -> np.ndarray:
 def clear_sky(x: Encoded, first: int, count: int, envelope: Envelope | None = None) -> Tensor:
     """(batch, count, site, 1) The envelope, from `first` steps after the first forecast step."""
     assert x.spec.envelope is not None
-    return ClearSky(np.arange(first, first + count), **asdict(envelope or x.spec.envelope))(x.inputs["clock"])
+    return ClearSky(np.arange(first, first + count), **asdict(envelope or x.spec.envelope))(
+        x.inputs["clock"]
+    )
 
 
 def history(x: Encoded) -> Tensor:
