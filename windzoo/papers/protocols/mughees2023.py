@@ -114,8 +114,8 @@ def _tables(budget: Budget) -> list[Table]:
             )
             searched.append(Row(model, case, tuning, {name: published[name] for name in SEARCHED}))
             if model in _FRAGILE[case]:
-                slower = experiment.but(training=replace(training, learning_rate=_GENTLE))
-                gentle.append(Row(model, case, slower))
+                free = experiment.but(training=replace(training, learning_rate=_GENTLE, penalty=0))
+                gentle.append(Row(model, case, free))
         pretraining += [
             Row(
                 "pretrained" if first else "not pretrained",
@@ -134,10 +134,10 @@ def _tables(budget: Budget) -> list[Table]:
         "observation. Both leave out rows of zero. The usual MAPE and RMSE stand beside them.",
         f"It trains for at most {epochs} epochs, where the paper allows 400, after one epoch of "
         "pretraining for each layer. The lookback of 24 and the batch of 64 are ours.",
-        "An R² near 0 is a network that collapsed to a constant in our training, at the published "
-        "learning rate. That says little of its architecture: see the table of a lower rate.",
+        "An R² near 0 is a network that collapsed to a constant in our training, with the published "
+        "settings. That says little of its architecture: see the table of gentler training.",
     ]
-    lower = [f"Not in the paper: the networks that collapse in table 2, at a rate of {_GENTLE:g}."]
+    lower = [f"Ours: the networks that collapse in table 2, with no L2 and a rate of {_GENTLE:g}."]
     both = ["Section 3.1 describes layer-wise pretraining, and section 3.3 does not."]
     return [
         Table(
@@ -149,7 +149,7 @@ def _tables(budget: Budget) -> list[Table]:
             None,
         ),
         Table("2", "One hour ahead", METRICS, compared, notes),
-        Table("lower_rate", "A lower learning rate", ["r2", "rmse"], gentle, lower, None),
+        Table("gentle", "Gentler training", ["r2", "rmse"], gentle, lower, None),
         Table(
             "pretraining",
             "The proposed model, trained both ways",
