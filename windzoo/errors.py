@@ -6,7 +6,8 @@ import difflib
 import logging
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 _LOG = logging.getLogger("windzoo")
 _MOST_LISTED = 25
@@ -31,6 +32,21 @@ def warn(message: str) -> None:
 def note(message: str) -> None:
     """Tell the user of an ordinary choice. The command line prints these to stderr."""
     _LOG.info(message)
+
+
+@contextmanager
+def without_tensorflow_log(words: str) -> Iterator[None]:
+    """Hold back TensorFlow's log lines that have these words."""
+
+    def keep(record: logging.LogRecord) -> bool:
+        return words not in record.getMessage()
+
+    logger = logging.getLogger("tensorflow")
+    logger.addFilter(keep)
+    try:
+        yield
+    finally:
+        logger.removeFilter(keep)
 
 
 def listed(names: Iterable[object]) -> str:

@@ -37,7 +37,9 @@ def demo(
     result.save(out)
     print(result, end="\n\n", flush=True)
 
-    say("Training the default model on all of the sample, to forecast what follows it.")
-    forecaster = Forecaster(horizon=HORIZON, **compute.arguments()).fit(plant)
+    say("Training a smaller ensemble on all of the sample, to forecast what follows it.")
+    forecaster = Forecaster(horizon=HORIZON, settings={"members": 2}, **compute.arguments()).fit(
+        plant
+    )
     deliver(forecaster, plant, out / "forecast.csv", None, None)
     say(f"Open {out / 'report.html'} in a browser. For your own data: windzoo inspect FILE")

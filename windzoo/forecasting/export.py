@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from windzoo.errors import WindzooError, listed, unknown
+from windzoo.errors import WindzooError, listed, unknown, without_tensorflow_log
 from windzoo.files import PathLike, check_writable, replacing
 from windzoo.forecasting.signature import FORMAT, signature
 
@@ -111,7 +111,8 @@ def _write_savedmodel(fitted: Fitted, folder: Path) -> Runner:
     module, function = tf.Module(), _traced(fitted).get_concrete_function()
     module.weights = list(function.variables)
     options = tf.saved_model.SaveOptions(experimental_custom_gradients=False)
-    tf.saved_model.save(module, str(folder), {"serving_default": function}, options)
+    with without_tensorflow_log("Assets written"):  # it would name the draft folder
+        tf.saved_model.save(module, str(folder), {"serving_default": function}, options)
     loaded = tf.saved_model.load(str(folder))
 
     def run(inputs: Arrays) -> Arrays:

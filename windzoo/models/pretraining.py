@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import keras
 import numpy as np
 from keras.layers import Dense, RepeatVector
 
-from windzoo.errors import WindzooError
+from windzoo.errors import WindzooError, without_tensorflow_log
 from windzoo.layers import PerSite
 from windzoo.layers.base import Tensor
 
@@ -65,7 +62,7 @@ def pretrain(
             h = layer(h)
         stage = keras.Model(inputs, Dense(width)(h))
         stage.compile(keras.optimizers.Adam(learning_rate, clipnorm=1.0), "mse")
-        with _tracing_is_meant():
+        with without_tensorflow_log("retracing"):  # each stage is a new model
             fitted = stage.fit(
                 sequences, sequences, batch_size=batch_size, epochs=epochs, verbose=0
             )
@@ -74,21 +71,6 @@ def pretrain(
             sequences = np.asarray(encoder(sequences))
             width = sequences.shape[-1]
     return losses
-
-
-@contextmanager
-def _tracing_is_meant() -> Iterator[None]:
-    """TensorFlow takes several models that are fitted in a row for one that retraces."""
-
-    def keep(record: logging.LogRecord) -> bool:
-        return "retracing" not in record.getMessage()
-
-    logger = logging.getLogger("tensorflow")
-    logger.addFilter(keep)
-    try:
-        yield
-    finally:
-        logger.removeFilter(keep)
 
 
 def _sequences(model: keras.Model, windows: Any, width: int) -> np.ndarray:
