@@ -41,12 +41,14 @@ def without_tensorflow_log(words: str) -> Iterator[None]:
     def keep(record: logging.LogRecord) -> bool:
         return words not in record.getMessage()
 
-    logger = logging.getLogger("tensorflow")
-    logger.addFilter(keep)
+    loggers = [logging.getLogger(name) for name in ("tensorflow", "absl")]
+    for logger in loggers:
+        logger.addFilter(keep)
     try:
         yield
     finally:
-        logger.removeFilter(keep)
+        for logger in loggers:
+            logger.removeFilter(keep)
 
 
 def listed(names: Iterable[object]) -> str:

@@ -113,7 +113,8 @@ def _write_savedmodel(fitted: Fitted, folder: Path) -> Runner:
     options = tf.saved_model.SaveOptions(experimental_custom_gradients=False)
     with without_tensorflow_log("Assets written"):  # it would name the draft folder
         tf.saved_model.save(module, str(folder), {"serving_default": function}, options)
-    loaded = tf.saved_model.load(str(folder))
+    with without_tensorflow_log("unsaved custom gradients"):  # an export is never trained
+        loaded = tf.saved_model.load(str(folder))
 
     def run(inputs: Arrays) -> Arrays:
         outputs = loaded.signatures["serving_default"](**inputs)

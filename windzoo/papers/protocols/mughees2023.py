@@ -134,8 +134,8 @@ def _tables(budget: Budget) -> list[Table]:
         "observation. Both leave out rows of zero. The usual MAPE and RMSE stand beside them.",
         f"It trains for at most {epochs} epochs, where the paper allows 400, after one epoch of "
         "pretraining for each layer. The lookback of 24 and the batch of 64 are ours.",
-        "An R² near 0 is a network that collapsed to a constant in our training, with the published "
-        "settings. That says little of its architecture: see the table of gentler training.",
+        "An R² near 0 is a network that collapsed to a constant in our training, with the "
+        "published settings. That says little of its architecture: see the gentler training.",
     ]
     lower = [f"Ours: the networks that collapse in table 2, with no L2 and a rate of {_GENTLE:g}."]
     both = ["Section 3.1 describes layer-wise pretraining, and section 3.3 does not."]
