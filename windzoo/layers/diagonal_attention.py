@@ -76,11 +76,11 @@ class DiagonalGraphAttention(keras.layers.Layer):
         if self._weights_for_one_sample(inputs) <= _MOST_AT_ONCE:
             drawn = _draw(*parts, prior)
         else:
-            # One sample at a time, and computed again for the gradient instead of being kept.
+            # A step at a time, which fits the cache, and computed again for the gradient.
             draw = tf.recompute_grad(_draw) if training else _draw
             drawn = tf.map_fn(
                 lambda sample: draw(sample[0], sample[1], sample[2], prior),
-                parts,
+                tuple(ops.reshape(part, (-1, *part.shape[-3:])) for part in parts),
                 fn_output_signature=inputs.dtype,
                 parallel_iterations=1,
             )
@@ -129,4 +129,4 @@ def _weights(own: Tensor, other: Tensor, prior: Tensor) -> Tensor:
 
 
 def _draw(values: Tensor, own: Tensor, other: Tensor, prior: Tensor) -> Tensor:
-    return ops.sum(_weights(own, other, prior) * values[..., None, :], axis=-1)
+    return ops.matmul(_weights(own, other, prior), values[..., None])[..., 0]
