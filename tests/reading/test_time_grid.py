@@ -134,6 +134,15 @@ def test_later_values_do_not_change_how_earlier_ones_are_read():
     np.testing.assert_array_equal(one.values[: 96 * 20], other.values[: 96 * 20])
 
 
+def test_an_outage_at_noon_in_a_short_later_file_is_not_night():
+    rows = inverter()[0].iloc[:, :2]
+    with pytest.warns(WindzooWarning):
+        recipe = windzoo.read(rows).recipe
+        rows.loc[44:52, "Power (W)"] = np.nan
+        later = windzoo.read(rows[:96], **recipe).values.ravel()
+    assert np.isnan(later[44:53]).all() and not later[:20].any()
+
+
 def test_the_night_ahead_is_horizon_and_not_zero():
     rows, _ = inverter()
     rows.loc[96 * 4 + 48 :, "Power (W)"] = np.nan

@@ -103,7 +103,7 @@ def clock_change_doubt(clock: np.ndarray, series: np.ndarray) -> str | None:
     if not (gaps > 0).any() or (step := np.median(gaps[gaps > 0])) > HOUR:
         return None
     times = as_times(own[1:])
-    night = (times.dayofweek == 6) & (times.hour <= 4)
+    night = (times.day_of_week == 6) & (times.hour <= 4)
     repeated = night & (gaps == 0) & times.month.isin([4, 10, 11])
     skipped = night & (gaps == step + HOUR) & times.month.isin([3, 10]) & (times.hour >= 2)
     if repeated.any() and 2 * repeated.sum() >= (gaps == 0).sum():

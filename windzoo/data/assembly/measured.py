@@ -28,6 +28,7 @@ class Learned:
         decimal: The decimal mark.
         edge: The edge that a stamp names.
         solar: Whether missing output in darkness is zero.
+        noon: The hour around which solar output gathers, on the grid's clock.
         roles: Each variable's role, `number` for none.
         resets: The time of day [ns] at which each running total starts anew.
     """
@@ -37,6 +38,7 @@ class Learned:
     decimal: str | None = None
     edge: str | None = None
     solar: bool | None = None
+    noon: float | None = None
     roles: dict[str, str] = field(default_factory=dict)
     resets: dict[str, int] = field(default_factory=dict)
 
@@ -173,10 +175,10 @@ def _with_nights(grid: Grid, names: tuple[str, ...], setting: Setting) -> Grid:
         roles=learned.roles,
     )
     if learned.solar is None:
-        learned.solar = nights.is_solar(plant)
+        learned.solar, learned.noon = nights.solar_noon(plant)
     if not learned.solar or DAY % grid.step or not np.isnan(values[..., 0]).any():
         return grid
-    dark = nights.darkness(plant)
+    dark = nights.darkness(plant, learned.noon)
     if 0 in totals:  # the first reading of a morning adds to the last of the evening
         counter, fresh = totals[0]
         held = np.where(dark, pd.DataFrame(counter).ffill().to_numpy(), counter)

@@ -14,15 +14,19 @@ _FAINT = 0.01  # of the recent peak
 _SEEN_DAYS = 3
 
 
-def is_solar(plant: Plant) -> bool:
-    """Whether the first days show a solar plant, in steps that tell day from night."""
+def solar_noon(plant: Plant) -> tuple[bool, float | None]:
+    """Whether the first days show a solar plant in steps that tell day from night, and its noon."""
     rows = first_days(plant.values[..., 0], plant.step.value)
     if plant.step.value > DAY // 4 or DAY % plant.step.value or not len(rows):
-        return False
-    return daylight.learn_kind(plant.rows(rows[0], rows[-1] + 1)) == "solar"
+        return False, None
+    early = plant.rows(rows[0], rows[-1] + 1)
+    if daylight.learn_kind(early) != "solar":
+        return False, None
+    noon = daylight.learn_noon(early)
+    return True, None if noon is None else float(noon)
 
 
-def darkness(plant: Plant) -> np.ndarray:
+def darkness(plant: Plant, noon: float | None) -> np.ndarray:
     """(time, site) Where it was dark, within a day of the site's last reading."""
     output, day = plant.values[..., 0], DAY // plant.step.value
     reporting = pd.DataFrame(np.where(np.isfinite(output), 1.0, np.nan)).ffill(limit=day)
@@ -30,7 +34,12 @@ def darkness(plant: Plant) -> np.ndarray:
     alive[:day] |= np.isfinite(output[:day]).any(axis=0)
     if daylight.sun_is_known(plant):
         return daylight.night(plant, None) & alive
-    return _idle_hours(output, day)[:, None] & alive
+    idle = _idle_hours(output, day)
+    if noon is not None:
+        # In a file of a day or two, an outage looks like a time of day with no output.
+        short = len(output) < _SEEN_DAYS * day
+        idle &= daylight.hours_from(plant, noon) > (6 if short else 2)
+    return idle[:, None] & alive
 
 
 def _idle_hours(output: np.ndarray, day: int) -> np.ndarray:
