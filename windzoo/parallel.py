@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import gc
 import logging
 import os
@@ -120,6 +121,7 @@ def _work(function: Callable[..., Any], call: tuple[Any, ...]) -> _Outcome:
             outcome.error = error
         finally:
             log.removeHandler(handler)
+    _release_memory()
     outcome.warned = [(str(each.message), each.category) for each in caught]
     outcome.notes = [record.getMessage() for record in handler.buffer]
     return outcome
@@ -148,6 +150,15 @@ def collect_rarely() -> None:
     gc.set_threshold(100_000, 50, 100)
 
 
+def _release_memory() -> None:
+    """Allocators keep what a large file or a fit has freed, which the other processes then lack."""
+    gc.collect()
+    if (arrow := sys.modules.get("pyarrow")) is not None:
+        arrow.default_memory_pool().release_unused()
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
+
+
 def _start_worker() -> None:
     collect_rarely()
     # TensorFlow's C++ side writes to stderr at any log level. Errors travel as exceptions.
@@ -171,6 +182,7 @@ def _pool(workers: int) -> Any:
 def _in_processes(
     function: Callable[..., Any], calls: list[tuple[Any, ...]], workers: int
 ) -> Generator[tuple[int, _Outcome]]:
+    _release_memory()
     pool, waiting, sound = _pool(workers), enumerate(calls), False
     running: dict[futures.Future[_Outcome], int] = {}
     try:

@@ -61,11 +61,12 @@ def replay(
     )
     done = {}
     with task_bar(f"Fitting and forecasting ({len(calls)} fits)", len(calls)) as advance:
-        for at in here:
-            done[at] = _one_stage(*calls[at])
-            advance()
         for index, part in run_jobs(_one_stage, [calls[at] for at in spread], **where):
             done[spread[index]] = part
+            advance()
+        # These go last, so that the references run before TensorFlow fills the workers' memory.
+        for at in here:
+            done[at] = _one_stage(*calls[at])
             advance()
     return [
         _joined([done.pop(run * len(stages) + stage) for stage in range(len(stages))])

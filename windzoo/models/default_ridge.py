@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 _MOST_ROWS = 40_000  # windows times sites
 _MOST_ANCHORS = 24
+_BATCH_CELLS = 150_000  # steps times sites: an eager call holds every layer's output at once
 _FOLDS = 4
 _PENALTIES = np.array([1e-4, 1e-3, 1e-2, 0.03, 0.1, 0.3, 1.0, 10.0])  # for each row
 
@@ -61,7 +62,8 @@ def _examples(
     solar = [model.get_layer("envelope").output] if spec.envelope else []
     # Eagerly: on a few large batches that beats tracing.
     features, parts = keras.Function(model.inputs, [*inputs, *solar]), []
-    for batch in windows.batches(max(4000 // len(spec.sites), 1)):
+    cells = (spec.lookback + spec.horizon) * len(spec.sites)
+    for batch in windows.batches(max(_BATCH_CELLS // cells, 1)):
         raw = batch.inputs(spec)
         fed = [keras.ops.convert_to_tensor(raw[tensor.name]) for tensor in model.inputs]
         found = [np.asarray(each) for each in features(fed)]
