@@ -2,18 +2,19 @@
 
 A full matrix over 134 sites and 144 steps would have 372 million entries, and a few hundred
 held-back forecasts to learn them from. So the sites' correlation is split into its modes. The
-leading mode, the weather that all sites share, has its own correlation in time, since it outlasts
-the local errors; the other modes share one.
+leading mode is the error of the sites' total. It has its own correlation in time, which also holds
+a front that reaches one site after another; the other modes share one.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 _MOST_VALUES = 20_000_000
+_MOST_LASTING = 0.25  # so that a few odd days cannot make all steps err alike
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,14 +44,25 @@ class Dependence:
         scores, present = _normal_scores(knots[::stride], np.asarray(levels), observed[::stride])
         sites = scores.shape[2]
         across, _ = _correlation(scores.reshape(-1, sites), present.reshape(-1, sites))
-        variances, vectors = np.linalg.eigh(across)
-        variances, vectors = variances[::-1].clip(0), vectors[:, ::-1]
-        modes = vectors * np.sqrt(variances)
+        # A site counts in the total by the width of its forecasts. Without any, all count alike.
+        sizes = np.nan_to_num(knots[::stride, ..., -1] - knots[::stride, ..., 0]).mean(axis=(0, 1))
+        sizes = sizes / sizes.max() if sizes.max() > 0 else np.ones(sites)
+        sizes = sizes / np.sqrt(max(sizes @ across @ sizes, 1e-6))
+        leading, total = across @ sizes, scores @ sizes[:, None]
+        variances, vectors = np.linalg.eigh(across - np.outer(leading, leading))
+        modes = np.c_[leading, (vectors * np.sqrt(variances.clip(0)))[:, :0:-1]]
         modes /= np.linalg.norm(modes, axis=1, keepdims=True)
-        by_mode, present = scores @ vectors, np.asarray(present.any(axis=2, keepdims=True))
-        shared = _root_in_time(by_mode[..., :1], present)
-        local = _root_in_time(by_mode[..., 1:], present) if sites > 1 else shared
+        shared = _root_in_time(total, np.asarray(present.any(axis=2, keepdims=True)))
+        rest = np.where(present, scores - total * leading, 0)
+        local = _root_in_time(rest, present) if sites > 1 else shared
         return cls(*(part.astype(np.float32) for part in (modes, shared, local)))
+
+    def widened(self, factor: float) -> Dependence:
+        """Let a share of the leading mode last all steps, so that its sum spreads by `factor`."""
+        correlation = self.shared @ self.shared.T
+        mean = float(correlation.mean())
+        lasting = np.clip(mean * (factor**2 - 1) / max(1 - mean, 1e-6), 0, _MOST_LASTING)
+        return replace(self, shared=_root((1 - lasting) * correlation + lasting).astype(np.float32))
 
     def state(self) -> dict[str, np.ndarray]:
         """The plain arrays that `restore` takes."""
@@ -117,6 +129,10 @@ def _root_in_time(scores: np.ndarray, present: np.ndarray) -> np.ndarray:
     trust = count / (count + 50)
     correlation = trust * correlation + (1 - trust) * pooled[lag]
     np.fill_diagonal(correlation, 1)
+    return _root(correlation)
+
+
+def _root(correlation: np.ndarray) -> np.ndarray:
     variances, vectors = np.linalg.eigh(correlation)
     root = (vectors * np.sqrt(variances.clip(0))) @ vectors.T
     return root / np.linalg.norm(root, axis=1, keepdims=True)

@@ -18,9 +18,9 @@ from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
 from windzoo.errors import WindzooError
 from windzoo.forecasting.calibration import Calibration
-from windzoo.forecasting.dependence import Dependence
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.held_back import FOLDS, HeldBack
+from windzoo.forecasting.scenarios import fit_dependence
 from windzoo.forecasting.training import Job, train_ensemble
 from windzoo.registry import Entry, Training
 
@@ -122,7 +122,7 @@ def _calibrated(
         calibration = calibration.fit(spec, held_back.values, held_back.observed, held_back.rows)
         if len(levels) > 1:
             knots = calibration.apply(held_back.values)["knots"]
-            dependence = Dependence.fit(knots, calibration.levels, held_back.observed)
+            dependence = fit_dependence(knots, calibration.levels, held_back.observed)
     if members:
         from windzoo.forecasting.serving import serving_model
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _MOST_ROWS = 50_000_000
 _STANDARD_VALUES = 400_000
 _STANDARD_COUNTS = (500, 2000)
+_MOST_CHECKED = 600  # held-back windows
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +54,34 @@ class Draws:
         cells = np.arange(scores[..., 0].size).reshape(*scores.shape[:2], 1)
         return cls(cells * len(knots) + below, part.astype(np.float32))
 
-    def values(self, outlook: Outlook) -> np.ndarray:
-        """(step, site, scenario) The scenarios of one forecast."""
-        knots = outlook.knots
+    def among(self, knots: np.ndarray) -> np.ndarray:
+        """(step, site, scenario) The scenarios of (step, site, knot) quantiles, with no bounds."""
         values = np.diff(knots, append=knots[..., -1:]).take(self.below)
         values *= self.part
         values += knots.take(self.below)
+        return values
+
+    def values(self, outlook: Outlook) -> np.ndarray:
+        """(step, site, scenario) The scenarios of one forecast."""
+        values = self.among(outlook.knots)
         np.maximum(values, outlook.least[..., None], out=values)
         return np.minimum(values, outlook.most[..., None], out=values)
+
+
+def fit_dependence(knots: np.ndarray, levels: np.ndarray, observed: np.ndarray) -> Dependence:
+    """`Dependence.fit`, widened until the 80% band of the sum over all sites and steps holds.
+
+    Large errors go together more than a Gaussian copula allows, and that sum shows it most.
+    """
+    dependence = Dependence.fit(knots, levels, observed)
+    draws = Draws.of(dependence.draw(300, np.random.default_rng(0)), levels.tolist())
+    stride, misses = len(knots) // _MOST_CHECKED + 1, []
+    for forecast, measured in zip(knots[::stride], observed[::stride], strict=True):
+        seen = np.isfinite(measured)
+        low, high = np.quantile(draws.among(forecast)[seen].sum(axis=0), (0.1, 0.9))
+        if high > low:
+            misses.append(abs(2 * measured[seen].sum() - low - high) / (high - low))
+    return dependence.widened(float(np.quantile(misses, 0.8))) if misses else dependence
 
 
 @lru_cache(maxsize=2)
