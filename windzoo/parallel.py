@@ -36,6 +36,7 @@ WORKER_ENVIRONMENT = {
     "WINDZOO_WORKER": "1",
 }
 _IDLE_SECONDS = 60  # workers outlive a call, so that a refit need not import TensorFlow again
+_MOST_GROWTH = 10**9  # [bytes]
 _pools: dict[int, Any] = {}
 
 
@@ -160,6 +161,10 @@ def _release_memory() -> None:
 
 
 def _start_worker() -> None:
+    from joblib.externals.loky import process_executor
+
+    # loky would take the import of TensorFlow for a leak, and start a worker that repeats it.
+    process_executor._MAX_MEMORY_LEAK_SIZE = _MOST_GROWTH
     collect_rarely()
     # TensorFlow's C++ side writes to stderr at any log level. Errors travel as exceptions.
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)

@@ -11,6 +11,7 @@ from windzoo.cli.options import Compute, check_out
 from windzoo.cli.predict import deliver
 
 MODELS = ["default", "gat_bilstm"]
+MEMBERS = 2  # half of the default ensemble, for a short wait
 HORIZON = "6h"
 TEST_FROM = "2015-01-01"
 
@@ -33,13 +34,14 @@ def demo(
     from windzoo.forecasting.forecaster import Forecaster
 
     plant = read(sample.SCADA, **sample.OPTIONS)
-    result = backtest(plant, MODELS, horizon=HORIZON, test_from=TEST_FROM, **compute.arguments())
+    options = {"horizon": HORIZON, **compute.arguments()}
+    result = backtest(
+        plant, MODELS, test_from=TEST_FROM, settings={"default.members": MEMBERS}, **options
+    )
     result.save(out)
     print(result, end="\n\n", flush=True)
 
-    say("Training a smaller ensemble on all of the sample, to forecast what follows it.")
-    forecaster = Forecaster(horizon=HORIZON, settings={"members": 2}, **compute.arguments()).fit(
-        plant
-    )
+    say("Training on all of the sample, to forecast what follows it.")
+    forecaster = Forecaster(settings={"members": MEMBERS}, **options).fit(plant)
     deliver(forecaster, plant, out / "forecast.csv", None, None)
     say(f"Open {out / 'report.html'} in a browser. For your own data: windzoo inspect FILE")
