@@ -16,6 +16,7 @@ _MOST_ANCHORS = 10
 _ROWS_PER_ANCHOR = 300
 _DAWN = 0.005  # [sizes] an anchor just above zero keeps the day's errors out of the night's band
 _DOUBT = 40  # held-back days at which half of a measured miscalibration is believed
+_DOUBT_OF_NARROW = 3  # the same for too narrow a band, which little data makes likely
 _DAY_NS = 86_400 * 10**9
 
 
@@ -83,7 +84,7 @@ class Calibration:
             return self
         days = min(rows * (spec.step or _DAY_NS) / _DAY_NS, rows)
         remap = [
-            _remap(self.levels, values[:, steps], observed[:, steps], days / (days + _DOUBT))
+            _remap(self.levels, values[:, steps], observed[:, steps], days)
             for steps in self._steps_by_group()
         ]
         return replace(self, remap=np.array(remap))
@@ -173,7 +174,7 @@ def _anchor_weights(values: Any, anchors: np.ndarray, xp: Any) -> Any:
     return xp.maximum(1 + xp.minimum(rising, falling), 0.0)
 
 
-def _remap(levels: np.ndarray, knots: np.ndarray, observed: np.ndarray, trust: float) -> np.ndarray:
+def _remap(levels: np.ndarray, knots: np.ndarray, observed: np.ndarray, days: float) -> np.ndarray:
     """(knot, knot) The mix of knots under which each level has its share of observations."""
     # A forecast with no spread, such as a solar plant's at night, says nothing of calibration.
     rows = np.isfinite(observed) & (knots[..., -1] > knots[..., 0])
@@ -184,7 +185,12 @@ def _remap(levels: np.ndarray, knots: np.ndarray, observed: np.ndarray, trust: f
     low = edges[(knots < observed).sum(axis=1), None]
     high = edges[(knots <= observed).sum(axis=1) + 1, None]
     below = ((levels - low) / (high - low)).clip(0, 1).mean(axis=0)
-    stated, found = probits(levels), probits(levels + trust * (below - levels))
+    miss = below - levels
+    of_spread = (miss - np.interp(1 - levels, levels, miss)) / 2
+    doubt = _DOUBT_OF_NARROW if of_spread @ (0.5 - levels) > 0 else _DOUBT
+    believed = (miss - of_spread) * days / (days + _DOUBT) + of_spread * days / (days + doubt)
+    shares = np.maximum.accumulate((levels + believed).clip(levels[0] / 100, 1 - levels[0] / 100))
+    stated, found = probits(levels), probits(shares)
     wanted = stated + np.interp(stated, found, stated - found)
     left = (np.searchsorted(stated, wanted) - 1).clip(0, len(levels) - 2)
     part = (wanted - stated[left]) / np.diff(stated)[left]
