@@ -14,7 +14,7 @@ from windzoo.data.task import DAY, YEAR_NS, Task
 if TYPE_CHECKING:
     from windzoo.data.spec import Components, Spec
 
-_BATCH_VALUES = 2_000_000
+_BATCH_CELLS = 62_500  # as many as fit easily in memory
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,11 +114,11 @@ class Windows:
                 inputs[name] = getattr(self, name)()
         return inputs
 
-    def batches(self, size: int | None = None) -> list[Windows]:
-        """The windows in order, in batches: by default, as large as fit easily in memory."""
+    def batches(self, size: int | None = None, *, cells: int = _BATCH_CELLS) -> list[Windows]:
+        """The windows in order, in batches of `size`, or else of `cells` steps times sites."""
         if size is None:
             steps = self.task.lookback + self.task.context + self.task.horizon
-            size = max(_BATCH_VALUES // (32 * steps * len(self.plant.sites)), 1)
+            size = max(cells // (steps * len(self.plant.sites)), 1)
         return [self[start : start + size] for start in range(0, len(self), size)]
 
     def thinned(self, most: int) -> Windows:

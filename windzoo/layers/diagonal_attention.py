@@ -79,7 +79,7 @@ class DiagonalGraphAttention(keras.layers.Layer):
             # A step at a time, which fits the cache, and computed again for the gradient.
             draw = tf.recompute_grad(_draw) if training else _draw
             drawn = tf.map_fn(
-                lambda sample: draw(sample[0], sample[1], sample[2], prior),
+                lambda step: draw(step[0], step[1], step[2], prior),
                 tuple(ops.reshape(part, (-1, *part.shape[-3:])) for part in parts),
                 fn_output_signature=inputs.dtype,
                 parallel_iterations=1,

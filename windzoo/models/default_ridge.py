@@ -62,8 +62,7 @@ def _examples(
     solar = [model.get_layer("envelope").output] if spec.envelope else []
     # Eagerly: on a few large batches that beats tracing.
     features, parts = keras.Function(model.inputs, [*inputs, *solar]), []
-    cells = (spec.lookback + spec.horizon) * len(spec.sites)
-    for batch in windows.batches(max(_BATCH_CELLS // cells, 1)):
+    for batch in windows.batches(cells=_BATCH_CELLS):
         raw = batch.inputs(spec)
         fed = [keras.ops.convert_to_tensor(raw[tensor.name]) for tensor in model.inputs]
         found = [np.asarray(each) for each in features(fed)]

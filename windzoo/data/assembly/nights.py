@@ -22,8 +22,7 @@ def solar_noon(plant: Plant) -> tuple[bool, float | None]:
     early = plant.rows(rows[0], rows[-1] + 1)
     if daylight.learn_kind(early) != "solar":
         return False, None
-    noon = daylight.learn_noon(early)
-    return True, None if noon is None else float(noon)
+    return True, daylight.learn_noon(early)
 
 
 def darkness(plant: Plant, noon: float | None) -> np.ndarray:
