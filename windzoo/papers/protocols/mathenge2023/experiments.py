@@ -21,6 +21,8 @@ WEATHER = Leak.TARGET_WEATHER
 _TEST_FROM = "2011-03-15"  # after 70% of the hours
 _VALIDATION_FROM = "2010-03-15"  # a year before that
 _YEAR = 8760  # [h]
+_SECTION = Reach(before=SECTION_HOURS * 70 // 30, after=SECTION_HOURS)  # section 3.4's split
+_SECTION_BATCH = 32  # chosen so that the paper's ten epochs of so few rows still have 640 steps
 _QUICK = Reach(before=1500, after=400)  # chosen as a dozen batches, and more than one week to score
 _QUICK_COMPONENTS = 3
 _SPEED = ("wind_speed",)
@@ -34,10 +36,11 @@ def on_weather(budget: Budget) -> Experiment:
 
 
 def on_section(budget: Budget) -> Experiment:
-    """Table 4.1: an LSTM on power, in a year whose last tenth is the first test hours."""
-    network = _network(budget)
-    year = Reach(before=_YEAR - SECTION_HOURS, after=SECTION_HOURS)
-    return _with(network, bounded=False).but(model="lstm", reach=network.reach or year)
+    """Table 4.1: an LSTM on power, in a section whose last 30% are the first test hours."""
+    network = _with(_network(budget), bounded=False).but(model="lstm")
+    if budget.is_quick:
+        return network
+    return network.but(reach=_SECTION).but_trained(batch_size=_SECTION_BATCH)
 
 
 def on_section_with_emd(budget: Budget) -> Experiment:

@@ -112,9 +112,8 @@ def _section(budget: Budget) -> Table:
         row("emd_lstm, clipped", decomposed, clipped=True),
     ]
     notes = [
-        "The paper does not name its section. Ours is one year, whose last tenth is the first "
-        f"{published.SECTION_HOURS} test hours. It is not split 70/30, as the paper says of each "
-        "test.",
+        "The paper does not name its section. Ours is split 70/30, as it says of each test, and "
+        f"ends with the first {published.SECTION_HOURS} test hours. Its batches hold 32 windows.",
         "The paper's 'curve correction' is a clip at zero, and not the Avrami curve.",
     ]
     return Table("4.1", "LSTM, EMD and a clip at zero", ["rmse"], rows, notes)
