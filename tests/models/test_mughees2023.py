@@ -27,9 +27,5 @@ def test_a_preset_is_pretrained_with_no_penalty_and_opens_again(eagerly, tmp_pat
     assert np.max(errors) < 2  # of z-scores; the penalty would add hundreds
     assert not np.allclose(model(X), untrained)
 
-    penalties = len(model.losses)
-    model(X, training=True)
-    assert len(model.losses) == penalties + 1  # the errors of the earlier steps
-
     model.save(tmp_path / "model.keras")
     np.testing.assert_allclose(windzoo.load_model(tmp_path / "model.keras")(X), model(X))

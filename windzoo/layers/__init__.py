@@ -3,7 +3,6 @@
 from windzoo.layers.attention import FeatureAttention, LastStateAttention, TemporalAttention
 from windzoo.layers.diagonal_attention import DiagonalGraphAttention
 from windzoo.layers.encoding import encode
-from windzoo.layers.last_step import LastStep
 from windzoo.layers.output import OrderedQuantiles, head
 from windzoo.layers.per_site import PerSite
 from windzoo.layers.power_curve import AvramiCurve
@@ -15,7 +14,6 @@ __all__ = [
     "DiagonalGraphAttention",
     "FeatureAttention",
     "LastStateAttention",
-    "LastStep",
     "OrderedQuantiles",
     "PearsonSelection",
     "PerSite",

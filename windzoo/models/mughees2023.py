@@ -12,10 +12,10 @@ from keras.layers import GRU, LSTM, Bidirectional, ReLU, RepeatVector
 
 from windzoo.data.description.spec import Spec
 from windzoo.data.task import Quantiles
-from windzoo.layers import LastStep, PerSite, encode, head
+from windzoo.layers import PerSite, encode, head
 from windzoo.layers.base import Tensor
 from windzoo.models.common import PLAIN_ADAM, TRAINING, dropping
-from windzoo.models.pretraining import pretrain
+from windzoo.models.pretraining import pretrain_enough
 from windzoo.registry import Range, register
 from windzoo.support.errors import unknown
 
@@ -30,7 +30,6 @@ _PUBLISHED = {
     **PLAIN_ADAM,
     "epochs": 400,
     "patience": 6,
-    "repeat_vector": False,  # ours: the paper has one, with which its L2 can kill the network
     "lookback": 24,  # ours
     "batch_size": 64,  # ours
 }
@@ -42,7 +41,7 @@ _SEARCH = {
 }
 _RELU = ("after", "cell", "none")
 
-_SHARED: dict[str, Any] = {"search": _SEARCH, "training": TRAINING, "pretrain": pretrain}
+_SHARED: dict[str, Any] = {"search": _SEARCH, "training": TRAINING, "pretrain": pretrain_enough}
 
 
 @register(
@@ -62,11 +61,11 @@ def s2sae_bilstm(
     l2: float = 1e-6,
     relu: str = "after",
     bounded: bool = True,
-    repeat_vector: bool = True,
 ) -> keras.Model:
     """Three narrowing BiLSTMs encode the window as a vector, and three widening ones decode it.
 
-    `windzoo.pretrain` trains its layers one at a time, before `fit`.
+    `windzoo.pretrain` trains its layers one at a time, before `fit`. The presets need that: their
+    L2 penalty can take an untrained stack to a constant.
 
     Args:
         spec: From `make_windows`, or from `Spec.from_arrays`.
@@ -78,10 +77,8 @@ def s2sae_bilstm(
         relu: Where the paper's ReLU stands: `"after"` each layer, or as the activation of each
             `"cell"`, which can spike. `"none"` leaves it out.
         bounded: Whether the output keeps between the floor and a stated capacity.
-        repeat_vector: Whether the decoder reads one vector for the whole window. If not, each
-            layer has an output at each step. All steps are trained, and the last is the forecast.
     """
-    stack = _Stack(_bilstm, 3, units, dropout, l2, relu, repeat_vector)
+    stack = _Stack(_bilstm, 3, units, dropout, l2, relu)
     return _s2sae("s2sae_bilstm", stack, spec, quantiles, bounded)
 
 
@@ -102,10 +99,9 @@ def s2sae_shallow(
     l2: float = 1e-6,
     relu: str = "after",
     bounded: bool = True,
-    repeat_vector: bool = True,
 ) -> keras.Model:
     """Baseline: `s2sae_bilstm` with two layers on each side."""
-    stack = _Stack(_bilstm, 2, units, dropout, l2, relu, repeat_vector)
+    stack = _Stack(_bilstm, 2, units, dropout, l2, relu)
     return _s2sae("s2sae_shallow", stack, spec, quantiles, bounded)
 
 
@@ -126,10 +122,9 @@ def s2sae_lstm(
     l2: float = 1e-6,
     relu: str = "after",
     bounded: bool = True,
-    repeat_vector: bool = True,
 ) -> keras.Model:
     """Baseline: `s2sae_bilstm` with LSTMs that read forwards only."""
-    stack = _Stack(LSTM, 3, units, dropout, l2, relu, repeat_vector)
+    stack = _Stack(LSTM, 3, units, dropout, l2, relu)
     return _s2sae("s2sae_lstm", stack, spec, quantiles, bounded)
 
 
@@ -150,10 +145,9 @@ def s2sae_gru(
     l2: float = 1e-6,
     relu: str = "after",
     bounded: bool = True,
-    repeat_vector: bool = True,
 ) -> keras.Model:
     """Baseline: `s2sae_bilstm` with GRUs that read forwards only."""
-    stack = _Stack(GRU, 3, units, dropout, l2, relu, repeat_vector)
+    stack = _Stack(GRU, 3, units, dropout, l2, relu)
     return _s2sae("s2sae_gru", stack, spec, quantiles, bounded)
 
 
@@ -166,7 +160,6 @@ class _Stack(NamedTuple):
     dropout: float
     l2: float
     relu: str
-    repeat_vector: bool
 
 
 def _s2sae(
@@ -189,16 +182,13 @@ def _s2sae(
     window = keras.Input((spec.lookback, x.past.shape[-1]))
     h = window
     for level, width in enumerate(widths, 1):
-        gives_vector = stack.repeat_vector and level == stack.depth
+        gives_vector = level == stack.depth
         h = stage(f"encoder_{level}", new_layer(width, return_sequences=not gives_vector), h)
-    if stack.repeat_vector:
-        h = RepeatVector(spec.horizon)(h)
+    h = RepeatVector(spec.horizon)(h)
     for level, width in enumerate(reversed(widths), 1):
-        primed = stack.repeat_vector and level == 1
+        primed = level == 1
         h = stage(f"decoder_{level}", new_layer(width, return_sequences=True), h, primed=primed)
     decoded = PerSite(keras.Model(window, h, name="stack"), name="autoencoder")(x.past)
-    if not stack.repeat_vector:
-        decoded = LastStep(name="last_step")([decoded, x.past])
     return head(x, decoded, quantiles=quantiles, bounded=bounded, regularizer=penalty, name=name)
 
 

@@ -16,6 +16,12 @@ from windzoo.support.errors import WindzooError, without_tensorflow_log
 
 _MOST_VALUES = 10_000_000  # of the widest layer's outputs, which are held in memory
 _LONGEST_GRADIENT = 1.0  # the usual bound on its norm; ReLU cells can spike
+_BATCH_SIZE = 64
+_LEARNING_RATE = 3e-3
+# Chosen on mughees2023's validation week: after 26 steps for each layer, its L2 penalty still took
+# a network to a constant, and after 130 it took none.
+_ENOUGH_STEPS = 130
+_MOST_EPOCHS = 10  # the widest preset's sample needs so many; fewer sequences would be memorised
 
 
 class _Autoencoder(keras.Model):
@@ -41,8 +47,8 @@ def pretrain(
     windows: Any,
     *,
     epochs: int = 1,
-    batch_size: int = 64,
-    learning_rate: float = 3e-3,
+    batch_size: int = _BATCH_SIZE,
+    learning_rate: float = _LEARNING_RATE,
 ) -> list[list[float]]:
     """Train a stacked autoencoder's layers one at a time, in place. Then fine-tune it with `fit`.
 
@@ -66,14 +72,29 @@ def pretrain(
         )
     if min(epochs, batch_size) < 1:
         raise WindzooError("pretrain needs epochs and batch_size of 1 or more.")
+    return _train_layers(model, _sequences(model, windows), epochs, batch_size, learning_rate)
+
+
+def pretrain_enough(model: keras.Model, windows: Any) -> None:
+    """`pretrain`, for as many epochs as a stack needs to survive its L2 penalty."""
+    sequences = _sequences(model, windows)
+    epochs = min(ceil(_ENOUGH_STEPS / ceil(len(sequences) / _BATCH_SIZE)), _MOST_EPOCHS)
+    _train_layers(model, sequences, epochs, _BATCH_SIZE, _LEARNING_RATE)
+
+
+def _side(model: keras.Model, side: str) -> list[keras.Model]:
+    """The stages of the encoder or of the decoder, in order."""
     stack = model.get_layer("autoencoder").layer
-    encoders, decoders = (
-        [layer for layer in stack.layers if layer.name.startswith(side)]
-        for side in ("encoder", "decoder")
-    )
+    return [layer for layer in stack.layers if layer.name.startswith(side)]
+
+
+def _train_layers(
+    model: keras.Model, sequences: np.ndarray, epochs: int, batch_size: int, learning_rate: float
+) -> list[list[float]]:
+    encoders = _side(model, "encoder")
+    decoders = _side(model, "decoder")
     # A decoder layer mirrors the encoder layer whose output is as wide as its input.
     mirrors = [[], *([layer] for layer in decoders[:1:-1]), decoders[:2]]
-    sequences = _sequences(model, windows, encoders[0].output_shape[-1])
     steps, width = sequences.shape[1:]
     losses = []
     for encoder, mirror in zip(encoders, mirrors, strict=True):
@@ -96,8 +117,9 @@ def pretrain(
     return losses
 
 
-def _sequences(model: keras.Model, windows: Any, width: int) -> np.ndarray:
+def _sequences(model: keras.Model, windows: Any) -> np.ndarray:
     """(sequence, time, feature) What the autoencoder gets from the windows."""
+    width = _side(model, "encoder")[0].output_shape[-1]
     encoded = model.get_layer("autoencoder").input
     past = next(tensor for tensor in model.inputs if tensor.name == "past")
     most = max(_MOST_VALUES // (encoded.shape[1] * encoded.shape[2] * width), 1)

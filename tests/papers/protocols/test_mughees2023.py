@@ -44,13 +44,20 @@ def test_ten_weeks_train_and_one_each_validates_and_tests(hours):
 def test_only_a_backward_pass_reads_the_target_of_a_step(hours, name):
     spec = spec_of(prepare(hours, experiment_of(name).but(lookback=3), seed=0))
     keras.utils.set_random_seed(0)
-    model = windzoo.create_model(name, spec, units=8, relu="none", repeat_vector=False)
+    model = windzoo.create_model(name, spec, units=8, relu="none")
     network = with_each_output(model)
     sequences = np.array([[0.5, -1.0, 0.2], [0.5, -1.0, 2.0]], "float32")[..., None]
     outputs = network(sequences).numpy()
     # The last input is the target of the middle step.
     moves = abs(outputs[0, 1] - outputs[1, 1]).item() > 1e-6
     assert moves == (name in BIDIRECTIONAL)
+
+
+def test_operation_runs_the_pretrained_network_that_the_paper_describes():
+    in_operation = experiment_of(PROPOSED).under(OPERATIONAL)
+    assert (in_operation.preset, in_operation.settings) == ("mughees2023_wind", {})
+    assert in_operation.training.pretrain
+    assert not in_operation.leaks
 
 
 @pytest.mark.parametrize("name", [*MODELS, "ridge"])

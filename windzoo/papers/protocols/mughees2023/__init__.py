@@ -48,13 +48,14 @@ PAPER = Paper(
         "We infer that its networks give the next hour at each step, and read the test week in "
         "one pass: it speaks of an output 'for that time step', 'based on the entire data "
         "sequence'. A backward pass has then read the hour that is forecast. This reading drops "
-        "the repeat vector of sections 3.3 and 4, which a table below keeps. We cannot know what "
-        "the authors ran.",
+        "the repeat vector of sections 3.3 and 4, and is not pretrained. We cannot know what the "
+        "authors ran.",
         "As published, an epoch is one batch of 64 stretches of 24 hours, about as many hours as "
         "train. The patience of 6 counts checks 50 batches apart, as in MATLAB, so it is 300 "
         "epochs.",
-        "In operation the same layers get the 24 hours before each issue time, and only the last "
-        "step is a forecast. An epoch is every such window, and the patience is 6 epochs.",
+        "In operation it is the network that the paper describes: with its repeat vector, and "
+        "pretrained layer by layer. It gets the 24 hours before each issue time. An epoch is every "
+        "such window, and the patience is 6 epochs.",
         "The paper fills gaps in its wind speed with a moving median. Ours has no gap in these "
         "weeks, so it may come from another of the laboratory's anemometers.",
     ],

@@ -15,6 +15,7 @@ from dataclasses import dataclass, fields, replace
 import keras
 import numpy as np
 import pandas as pd
+from keras.layers import RNN, Bidirectional, InputLayer
 
 from windzoo.data.description.spec import Spec
 from windzoo.papers.experiments.run import Outcome, Run
@@ -81,14 +82,29 @@ class _OneBatch:
 
 
 def with_each_output(model: keras.Model) -> keras.Model:
-    """An `s2sae_*` network with no repeat vector, from z-scores to the next at each step."""
+    """An `s2sae_*` network without its repeat vector: from z-scores to the next at each step."""
     stack = model.get_layer("autoencoder").layer
     stages = [layer for layer in stack.layers if isinstance(layer, keras.Model)]
+    layers = [layer for stage in stages for layer in stage.layers]
     sequence = keras.Input((None, 1), name="past")
     h = sequence
-    for layer in (*stages, model.get_layer("linear_output")):
-        h = layer(h)
+    for layer in (*layers, model.get_layer("linear_output")):
+        if isinstance(layer, InputLayer):
+            continue
+        copy = _giving_sequences(layer)
+        h = copy(h)
+        copy.set_weights(layer.get_weights())
     return keras.Model(sequence, h)
+
+
+def _giving_sequences(layer: keras.Layer) -> keras.Layer:
+    """A new layer of the same settings, which has an output at each step."""
+    if isinstance(layer, Bidirectional):
+        return Bidirectional(_giving_sequences(layer.forward_layer))
+    config = layer.get_config() | {"name": None}
+    if isinstance(layer, RNN):
+        config["return_sequences"] = True
+    return type(layer).from_config(config)
 
 
 def learn_each_step(run: Run) -> Outcome:

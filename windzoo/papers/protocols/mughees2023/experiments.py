@@ -19,7 +19,13 @@ _TRIAL_UNITS = [32, 64, 128, 250]  # each width takes a trace of its own
 
 
 def as_published(case: str, model: str, budget: Budget) -> Experiment:
-    """A model with the settings of table 1, and no pretraining."""
+    """A model with the settings of table 1. Only in operation is it pretrained."""
+    experiment = not_pretrained(case, model, budget)
+    return experiment.but(in_operation=experiment.but_trained(pretrain=True))
+
+
+def not_pretrained(case: str, model: str, budget: Budget) -> Experiment:
+    """A model with the settings of table 1, from random weights under both protocols."""
     hours = _QUICK_HOURS if budget.is_quick else _WEEKS_BEFORE_TEST * WEEK
     preset = get_entry(model).presets[PRESETS[case]]
     return Experiment(
@@ -53,7 +59,7 @@ def searched(case: str, model: str, budget: Budget) -> Experiment:
         published |= _QUICK_SETTINGS
         units = [published["units"]]
         trials = 1
-    experiment = as_published(case, model, budget).but(
+    experiment = not_pretrained(case, model, budget).but(
         method=bayesian_search,
         settings={"units": units, "trials": trials, "published": published},
         seeds=1,

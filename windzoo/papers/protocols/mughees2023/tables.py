@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from windzoo.papers.experiments.budget import Budget
-from windzoo.papers.experiments.experiment import Experiment
 from windzoo.papers.experiments.run import Outcome
 from windzoo.papers.protocols.mughees2023 import methods
-from windzoo.papers.protocols.mughees2023.experiments import as_published, searched
+from windzoo.papers.protocols.mughees2023.experiments import as_published, not_pretrained, searched
 from windzoo.papers.protocols.mughees2023.published import (
     CASES,
     MODELS,
     PROPOSED,
     SEARCHED,
-    SOLAR,
     TABLE_2,
     WIND,
     table_1,
@@ -32,7 +30,6 @@ def tables(budget: Budget) -> list[Table]:
         _models(budget),
         _same_weights(budget),
         _pretraining(budget),
-        _repeat_vector(budget),
         _last_epoch(budget),
         _small_values(budget),
         _least_error(budget),
@@ -97,35 +94,17 @@ def _same_weights(budget: Budget) -> Table:
 def _pretraining(budget: Budget) -> Table:
     rows = []
     for case in CASES:
-        proposed = as_published(case, PROPOSED, budget)
+        proposed = not_pretrained(case, PROPOSED, budget)
         rows.append(Row("not pretrained", case, proposed))
         rows.append(Row("pretrained", case, proposed.but_trained(pretrain=True)))
     notes = [
         "Section 3.1 describes layer-wise pretraining, and section 3.3 does not. Each layer gets "
-        "one pass over the training windows."
+        "about 130 batches.",
+        "In operation the error's gradient must cross six layers from a single output. From random "
+        "weights, that of the L2 penalty can outweigh it.",
     ]
     title = "The proposed model, trained both ways"
     return Table("pretraining", title, ["r2", "rmse", *OF_EQUATION_3], rows, notes, varies=None)
-
-
-def _repeat_vector(budget: Budget) -> Table:
-    def with_vector(case: str) -> Experiment:
-        proposed = as_published(case, PROPOSED, budget)
-        return proposed.but(
-            settings={**proposed.settings, "repeat_vector": True}, leaks=frozenset()
-        )
-
-    rows = [Row("table 1's L2", case, with_vector(case)) for case in CASES]
-    rows.append(Row("no L2", SOLAR, with_vector(SOLAR).but(penalty=0.0)))
-    notes = [
-        "Section 3.3's network: a window becomes one vector, which is decoded into one hour. "
-        "Nothing can leak. The error's gradient must then cross six layers from a single output, "
-        "and that of the L2 penalty can outweigh it.",
-        "It is trained as in operation under both protocols, so it stops after 6 epochs with no "
-        "gain.",
-    ]
-    title = "The proposed model with a repeat vector"
-    return Table("repeat vector", title, ["r2", "rmse"], rows, notes, varies=None)
 
 
 def _last_epoch(budget: Budget) -> Table:
@@ -151,7 +130,7 @@ def _small_values(budget: Budget) -> Table:
 def _least_error(budget: Budget) -> Table:
     rows = []
     for case, model in PAIRS:
-        experiment = as_published(case, model, budget).but(
+        experiment = not_pretrained(case, model, budget).but(
             method=methods.least_relative_rmse,
             settings={"r2": TABLE_2[case][model]["r2"]},
             seeds=1,
