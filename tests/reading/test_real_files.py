@@ -47,3 +47,19 @@ def test_each_data_set_reads_as_it_is(shared, path, options, shape):
     assert (len(plant) + plant.rows_ahead, len(plant.sites)) == shape
     assert np.isfinite(plant.values).mean() > 0.9
     assert all(np.isfinite(runs.values).mean() > 0.999 for runs in plant.weather)
+
+
+@pytest.mark.parametrize(
+    ("file", "options", "shape", "total"),
+    [
+        ("settlement_periods.csv", {"timezone": "Europe/London"}, (1154, 1), 421_913),
+        ("day_rows_96.csv", {}, (2880, 1), 781.144),
+        ("nem12.csv", {}, (960, 1), 490.746),
+        ("portal_energy.json", {}, (480, 1), 492_049),
+        ("two_site_columns.csv", {"site": "HUB,TYPE"}, (120, 4), 232_436),
+    ],
+)
+def test_each_layout_gives_its_sum(shared, file, options, shape, total):
+    plant = windzoo.read(shared / "cases/layouts" / file, **options)
+    assert plant.values.shape[:2] == shape
+    assert np.nansum(plant.values) == pytest.approx(total)

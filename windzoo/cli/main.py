@@ -1,4 +1,7 @@
-"""The `windzoo` command: its table of commands, and how it ends."""
+"""The `windzoo` command: its table of commands, and how it ends.
+
+Libraries are imported inside the functions, so that `main` sees a Ctrl-C while they load.
+"""
 
 from __future__ import annotations
 
@@ -7,16 +10,10 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
-from typing import Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
-from windzoo.cli import messages
-from windzoo.cli.flags import with_groups
-from windzoo.support import progress
-from windzoo.support.errors import WindzooError
-from windzoo.support.parallel import collect_rarely
-from windzoo.support.wording import naming_flags
+if TYPE_CHECKING:
+    import typer
 
 # Each is the function of that name in the module of that name.
 COMMANDS = (
@@ -25,29 +22,18 @@ COMMANDS = (
 )  # fmt: skip
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print("windzoo", version("windzoo"))
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    """Wind and solar power forecasting with a zoo of Keras models. Start with `windzoo demo`."""
+_STOPPED = "Interrupted. Earlier outputs are as they were."
 
 
 def application() -> typer.Typer:
     """The Typer application, with every command."""
+    import typer
+
+    from windzoo.cli.flags import with_groups
+    from windzoo.cli.root import root
+
     app = typer.Typer(
-        callback=_root,
+        callback=root,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -61,12 +47,16 @@ def application() -> typer.Typer:
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit code."""
+    from windzoo.cli import messages
+    from windzoo.support.errors import WindzooError
+    from windzoo.support.wording import naming_flags
+
     try:
         with messages.on_stderr(), naming_flags():
             application()([str(argument) for argument in arguments], prog_name="windzoo")
     except SystemExit as end:
         if end.code == INTERRUPTED:
-            messages.say("Interrupted. Earlier outputs are as they were.")
+            messages.say(_STOPPED)
         return int(end.code or 0)
     except WindzooError as error:
         messages.say(f"Error: {error}")
@@ -81,12 +71,35 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> None:
     """The entry point."""
+    stops = []
+
+    def stop(number: int, _frame: object) -> None:
+        stops.append(number)
+        raise KeyboardInterrupt
+
+    # A scheduler's stop unwinds like Ctrl-C, so that no draft file or worker is left behind.
+    signal.signal(signal.SIGTERM, stop)
+    if signal.getsignal(signal.SIGINT) is not signal.SIG_IGN:  # as it is in a background job
+        signal.signal(signal.SIGINT, stop)
+    try:
+        _set_up()
+        code = run(sys.argv[1:])
+    except BaseException:
+        # A library that is stopped as it loads may raise an error of its own.
+        if not stops:
+            raise
+        print(_STOPPED, file=sys.stderr)
+        code = INTERRUPTED
+    sys.exit(code)
+
+
+def _set_up() -> None:
+    from windzoo.support import progress
+    from windzoo.support.parallel import collect_rarely
+
     # TensorFlow reads this as it loads, in the worker processes too.
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
     progress.show()
     collect_rarely()
-    # A scheduler's stop unwinds like Ctrl-C, so that no draft file or worker is left behind.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A site's name must not end a run on a terminal that cannot show it.
     sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
-    sys.exit(run(sys.argv[1:]))

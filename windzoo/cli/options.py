@@ -68,7 +68,7 @@ _MEASUREMENTS = (
         list[str],
         values.names,
     ),
-    Flag("sheet", "NAME", "The sheet of a workbook."),
+    Flag("sheet", "NAME", "The sheet of a workbook, or the series of a JSON file."),
     Flag("decimal", "MARK", "The decimal mark, for numbers such as 1.234 that do not show it."),
     Flag("site_file", "FILE", "A table of sites, with coordinates and capacity.", Path),
     Flag("location", "LAT,LON", "Where the plant stands.", convert=values.location),
@@ -92,6 +92,8 @@ _MEASUREMENTS = (
     Flag("stamps", "start|end", "The edge of its interval that a stamp names."),
     Flag("dayfirst", None, "How to read a date such as 01/02/2024.", bool, opposite="--monthfirst"),
     Flag("step", "SPAN", "Resample to this step, such as 1h."),
+    Flag("origin", "DATE", "The date of day 1, or the year of dates that have none."),
+    Flag("hold", None, "Each value holds until the next row, as in a log of changes.", bool),
 )
 _WEATHER = (
     Flag("weather", "FILE", "Weather forecasts. Repeatable.", list[Path]),

@@ -8,8 +8,8 @@ import numpy as np
 
 from windzoo.reading.tables import limits
 from windzoo.reading.tables.table import Table
+from windzoo.reading.times.edge_words import says_end
 from windzoo.reading.times.stamps import Stamps
-from windzoo.reading.times.time_columns import says_end
 from windzoo.support.errors import WindzooError
 from windzoo.support.spans import DAY_NS
 
@@ -28,6 +28,7 @@ class Part:
         instants: (row,) In UTC if `zoned`, else as written [ns since 1970].
         issue_times: (row,) Likewise.
         zoned: Whether the zone is known.
+        first_day: If the file counts its days, the number of the origin's day.
     """
 
     table: Table
@@ -39,6 +40,7 @@ class Part:
     instants: np.ndarray
     issue_times: np.ndarray | None
     zoned: bool
+    first_day: int | None = None
 
     def take(self, rows: np.ndarray) -> Part:
         """These of its rows."""
@@ -92,7 +94,9 @@ class Part:
         """The edge of its interval that a stamp names, unless the user says."""
         if self.stamps.starts:
             return "start"
-        # The earliest two stamps tell bare dates from times, so that no later row moves them.
-        earliest = np.unique(self.stamps.clock)[:2]
-        bare_dates = not (earliest % DAY_NS).any()
-        return "start" if bare_dates and not says_end(self.time) else "end"
+        return "start" if self.has_bare_dates and not says_end(self.time) else "end"
+
+    @property
+    def has_bare_dates(self) -> bool:
+        """Whether the earliest two stamps have no time of day. No later row has a say."""
+        return not (np.unique(self.stamps.clock)[:2] % DAY_NS).any()

@@ -14,6 +14,7 @@ from windzoo.data.availability import Restriction
 from windzoo.data.plant import Plant
 from windzoo.reading.assembly.extent import check_extent
 from windzoo.reading.assembly.grid import is_daily
+from windzoo.reading.assembly.holding import held, warn_if_unheld
 from windzoo.reading.assembly.known import known_runs
 from windzoo.reading.assembly.learned import Learned, Setting
 from windzoo.reading.assembly.measured import (
@@ -36,8 +37,10 @@ from windzoo.reading.side_files.measurements import Measurements
 from windzoo.reading.side_files.site_file import site_facts
 from windzoo.reading.side_files.weather_files import read_weather
 from windzoo.reading.tables.formats import Source
+from windzoo.reading.times.dating import Origin, check_origin
+from windzoo.reading.times.stated_zone import stated_zone
 from windzoo.reading.times.zones import check_zone, check_zones
-from windzoo.support.errors import WindzooError, unknown
+from windzoo.support.errors import WindzooError, unknown, warn
 from windzoo.support.spans import SECOND_NS, Span, parse_span
 
 Names = str | Sequence[str] | None
@@ -69,6 +72,8 @@ def read(
     weather_timezone: str | None = None,
     sheet: str | None = None,
     decimal: str | None = None,
+    origin: Origin | None = None,
+    hold: bool = False,
     learned: Mapping[str, Any] | None = None,
 ) -> Plant:
     """Read a plant's measurements, and any weather forecasts, onto a regular time grid.
@@ -96,8 +101,10 @@ def read(
         weather_delay: How long after that stamp a run arrives.
         weather_time: The weather's time column, if it differs.
         weather_timezone: The weather's zone, if it differs.
-        sheet: The sheet of a workbook.
+        sheet: The sheet of a workbook, or the series of a JSON file.
         decimal: The decimal mark, for numbers such as 1.234 that do not show it.
+        origin: The date of day 1 in files that count days, or the first year of dates with none.
+        hold: Whether each value holds until the next row, as in a log of changes. It needs `step`.
         learned: What earlier files showed of their form. `read(new, **plant.recipe)` passes it.
 
     Raises:
@@ -110,17 +117,34 @@ def read(
     wanted = _parse_step(step)
     delay = parse_span(weather_delay or 0, "--weather-delay").value
     later = bool(learned)
-    memory = Learned(**copy.deepcopy(dict(learned or {})))
+    memory = Learned(**copy.deepcopy(dict(learned or {"as_written": False})))
 
     # 1. The files, as rows with a time and a site.
     mark = decimal or memory.decimal
-    form = Form(time, site, issued, timezone, dayfirst, sheet, mark, memory.order, target)
+    origin = check_origin(origin)
+    form = Form(
+        time,
+        site,
+        issued,
+        timezone,
+        dayfirst,
+        sheet,
+        mark,
+        memory.order,
+        target,
+        origin=origin,
+        step=step,
+        usual_step=memory.step,
+        first_day=memory.first_day,
+        as_written=memory.as_written,
+    )
     parts = list(map(with_row_units, read_parts(source, form)))
     site = parts[0].site
     _remember_form(memory, parts, stamps)
     forecasts: list[Part] = []
     if weather is not None:
-        form = replace(form, site=site, sheet=None, timezone=weather_timezone or timezone)
+        weather_zone = weather_timezone or timezone or _stated_zone(parts[0])
+        form = replace(form, site=site, sheet=None, timezone=weather_zone, usual_step=None)
         forecasts = _read_weather(weather, form, weather_time, parts, target, memory)
     if issued and not later and not any(part.issued for part in parts + forecasts):
         raise choosing.no_column(forecasts or parts, issued)
@@ -140,6 +164,8 @@ def read(
     shown = (timezone or parts[0].stamps.zone) if parts[0].zoned else timezone
     zone = (shown or "UTC") if parts[0].zoned else None
     check_extent(readings.instants, zone)
+    if hold:
+        readings = held(readings, wanted, memory.edge or parts[0].edge, memory.roles, zone)
     hindsight = Hindsight()
     readings, cadence = with_cadence(readings, parts, memory.step, wanted, hindsight)
     memory.step = cadence.step
@@ -182,6 +208,8 @@ def read(
         plant, chosen.units, open_roles, chosen.meters, chosen.own_known, memory, hindsight
     )
     grid = to_grid(readings, setting, cadence, wanted)
+    if not hold:
+        warn_if_unheld(readings, cadence.step, grid)
     runs = known_runs(chosen, parts, forecasts, grid, setting, delay, days_in)
     zone = None if days_in else zone
     restrictions: tuple[Restriction, ...] = ()
@@ -208,6 +236,8 @@ def read(
         "weather_time": as_names(weather_time) or None,
         "weather_timezone": weather_timezone,
         "sheet": sheet,
+        "origin": origin if later or not origin else _origin_for_later_files(origin, parts),
+        "hold": hold or None,
         "learned": asdict(memory),
     }
     return replace(
@@ -240,6 +270,21 @@ def _remember_form(memory: Learned, parts: list[Part], stamps: str | None) -> No
     memory.edge = stamps or memory.edge or parts[0].edge
     memory.order = next((part.stamps.order for part in parts if part.stamps.order), memory.order)
     memory.decimal = parts[0].table.mark
+    memory.first_day = parts[0].first_day
+
+
+def _origin_for_later_files(origin: str, parts: list[Part]) -> str:
+    """Dates with no year go on from where these began, so that January follows December."""
+    if any(part.first_day is not None for part in parts):
+        return origin
+    earliest = pd.Timestamp(min(part.stamps.clock.min() for part in parts))
+    return max(origin, f"{earliest - pd.Timedelta(days=1):%Y-%m-%d}")  # an end may be 24:00
+
+
+def _stated_zone(part: Part) -> str | None:
+    """The zone that the part's file states, if its stamps were read in that."""
+    stated = stated_zone(part.table, part.time)
+    return stated.zone if stated and stated.zone == part.stamps.zone else None
 
 
 def _read_weather(
@@ -251,4 +296,22 @@ def _read_weather(
         if not any(part.table.find(name) for part in forecasts):
             raise choosing.no_column(forecasts, name)
     check_zones([(files[0].table.source, files[0].zoned) for files in (parts, forecasts)])
+    if not parts[0].zoned and not form.as_written:
+        _check_same_clock(parts[0], forecasts[0])
     return forecasts
+
+
+def _check_same_clock(measured: Part, weather: Part) -> None:
+    """Stamps with no zone are matched as written, which files that state two zones rule out."""
+    own = stated_zone(measured.table, measured.time)
+    other = stated_zone(weather.table, weather.time)
+    if own and other and own.zone != other.zone:
+        raise WindzooError(
+            f"{measured.table.source} is in {own.zone}, and {weather.table.source} in "
+            f"{other.zone}. To convert between them, pass --timezone {own.zone}."
+        )
+    if other and other.is_explicit and not own:
+        warn(
+            f"{weather.table.source} is in {other.zone}, and the measurements are taken to be so "
+            "too. If they are not, name their zone with --timezone."
+        )

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from windzoo.reading.columns.repeats import check_repeats
 from windzoo.reading.columns.site_column import with_sites
 from windzoo.reading.columns.variables import as_names
 from windzoo.reading.day_rows.unfolding import PeriodTable, unfolded
@@ -18,13 +19,16 @@ from windzoo.reading.part import Part
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.formats import Source, read_tables
 from windzoo.reading.tables.table import NoTableError, Table
-from windzoo.reading.times import time_columns, zones
+from windzoo.reading.times import dating, pairs, time_columns, zones
+from windzoo.reading.times.counted import PeriodHints
 from windzoo.reading.times.date_order import AmbiguousDatesError, OrderHints, order_of
 from windzoo.reading.times.joining import read_stamps
 from windzoo.reading.times.stamps import NO_TIME, Stamps
+from windzoo.reading.times.stated_zone import zone_to_use
 from windzoo.reading.times.written import from_text
 from windzoo.reading.times.zones import check_zones
 from windzoo.support.errors import WindzooError, listed, warn
+from windzoo.support.spans import Span, parse_span
 
 _ISSUE_NAME = re.compile(r"issued?(?:time|at|date|datetime)?|available(?:at|time)")
 
@@ -33,7 +37,13 @@ _ISSUE_NAME = re.compile(r"issued?(?:time|at|date|datetime)?|available(?:at|time
 class Form:
     """How files are written. Each field is the option of `windzoo.read` of the same name.
 
-    The exception is `usual_order`: that of day and month in earlier files of the same kind.
+    The exceptions tell of earlier files of the same kind.
+
+    Attributes:
+        usual_order: That of day and month.
+        usual_step: The spacing of their stamps [ns].
+        first_day: The number that they gave to the day of `origin`.
+        as_written: Whether they were read with no heed to a zone that they state.
     """
 
     time: str | Sequence[str] | None = None
@@ -45,11 +55,18 @@ class Form:
     decimal: str | None = None
     usual_order: str | None = None
     target: str | Sequence[str] | None = None
+    origin: dating.Origin | None = None
+    step: Span | None = None
+    usual_step: int | None = None
+    first_day: int | None = None
+    as_written: bool | None = None
 
 
 class _TimeColumns(NamedTuple):
     time: list[str]
     issued: str | None
+    first_day: int | None = None
+    order: str | None = None
 
 
 def read_parts(
@@ -72,18 +89,43 @@ def read_parts(
     if isinstance(source, list) and source and isinstance(source[0], Part):
         return source  # read already
     site = ",".join(as_names(form.site)) or None
-    parts = with_sites(stamped_parts(source, form, runs=runs), site, runs=runs, known=sites)
+    parts = stamped_parts(source, form, runs=runs, zoned=zoned)
+    parts = with_sites(parts, site, runs=runs, known=sites)
     may_add = site is not None and not runs  # the weather of several places has no sum
     parts = unfolded(parts, as_names(form.target), form.timezone, may_add=may_add)
-    return in_zone(parts, form.timezone, zoned=zoned, runs=runs)
+    parts = in_zone(parts, form.timezone, zoned=zoned, runs=runs)
+    for part in parts:
+        check_repeats(part, runs=runs)
+    return parts
 
 
-def stamped_parts(source: Source, form: Form, *, runs: bool) -> list[Part]:
+def stamped_parts(source: Source, form: Form, *, runs: bool, zoned: bool = False) -> list[Part]:
     """The tables' rows with their stamps, but as yet with no site, and in no zone but their own."""
-    columns = _time_columns(source, form, runs)
     hints = OrderHints(order_of(form.dayfirst), form.usual_order)
-    stamps = _stamps({table: own.time for table, own in columns.items()}, hints)
-    return [_part(table, own, stamps[table], form.timezone) for table, own in columns.items()]
+    columns = _time_columns(source, form, runs, hints)
+    stated = {table: _stated(table, own, form, runs, zoned) for table, own in columns.items()}
+    wanted = None if form.step is None else parse_span(form.step, "--step").value
+    periods = {
+        table: PeriodHints(stated[table] or form.timezone, form.usual_step, wanted)
+        for table in columns
+    }
+    stamps = _stamps({table: own.time for table, own in columns.items()}, hints, periods)
+    parts = []
+    for table, own in columns.items():
+        found = replace(stamps[table], order=stamps[table].order or own.order)
+        if found.offset is None and found.zone is None:
+            found = replace(found, zone=stated[table])
+        if not found.starts and not form.as_written and pairs.is_start(table, own.time):
+            found = replace(found, starts=True)
+        parts.append(_part(table, own, found, form.timezone))
+    return parts
+
+
+def _stated(table: Table, own: _TimeColumns, form: Form, runs: bool, zoned: bool) -> str | None:
+    """The zone that a table states. Weather beside stamps with no zone keeps to their clock."""
+    if form.as_written or (runs and not (zoned or form.timezone)):
+        return None
+    return zone_to_use(table, own.time, form.timezone, zoned)
 
 
 def in_zone(parts: list[Part], zone: str | None, *, zoned: bool, runs: bool) -> list[Part]:
@@ -99,27 +141,53 @@ def in_zone(parts: list[Part], zone: str | None, *, zoned: bool, runs: bool) -> 
     return parts
 
 
-def _time_columns(source: Source, form: Form, runs: bool) -> dict[Table, _TimeColumns]:
+def _time_columns(
+    source: Source, form: Form, runs: bool, hints: OrderHints
+) -> dict[Table, _TimeColumns]:
     """The tables that have a time. One with none is passed over if it was only found."""
     tables, found = read_tables(source, sheet=form.sheet, decimal=form.decimal)
+    origin = dating.check_origin(form.origin)
     columns = {}
+    undated = {}
     refusals = []
     for table in tables:
         try:
-            issued = _issue_column(table, form.issued, runs)
-            # Weather need not call its time what the measurements do.
-            wanted = form.time if not runs or _has(table, form.time) else None
-            time = time_columns.find_time(table, wanted, aside=[issued] if issued else [])
-            columns[table] = _TimeColumns(time, issued)
+            if days := _undated(table, form):
+                if origin is None:
+                    raise dating.no_origin(table, days)
+                undated[table] = days
+            else:
+                columns[table] = _columns_in(table, form, runs)
         except NoTableError as error:
             if table.source not in found:
                 raise
             refusals.append(error)
+    first_day = dating.first_number(undated) if form.first_day is None else form.first_day
+    for table, days in undated.items():
+        assert origin is not None
+        dated = dating.dated(table, days, origin, first_day, hints)
+        own = _columns_in(dated, form, runs)
+        columns[dated] = own._replace(
+            first_day=first_day if days.counts_days else None,
+            order=dating.written_order(table, days, hints),
+        )
     if not columns:
         raise refusals[0]
     for refusal in refusals:
         warn(f"Passed over: {refusal}")
     return columns
+
+
+def _undated(table: Table, form: Form) -> dating.Undated | None:
+    named = list(filter(None, map(table.find, as_names(form.time))))
+    return dating.find_undated(table, named or list(table.columns))
+
+
+def _columns_in(table: Table, form: Form, runs: bool) -> _TimeColumns:
+    issued = _issue_column(table, form.issued, runs)
+    # Weather need not call its time what the measurements do.
+    wanted = form.time if not runs or _has(table, form.time) else None
+    return _TimeColumns(pairs.find_time(table, wanted, [issued] if issued else []), issued)
 
 
 def _has(table: Table, names: str | Sequence[str] | None) -> bool:
@@ -134,13 +202,15 @@ def _issue_column(table: Table, wanted: str | None, runs: bool) -> str | None:
     return next((name for name in table.columns if _ISSUE_NAME.fullmatch(cells.plain(name))), None)
 
 
-def _stamps(times: dict[Table, list[str]], hints: OrderHints) -> dict[Table, Stamps]:
+def _stamps(
+    times: dict[Table, list[str]], hints: OrderHints, periods: dict[Table, PeriodHints]
+) -> dict[Table, Stamps]:
     """Each table's stamps. A file of one day cannot show its order, but its neighbours can."""
     stamps = {}
     doubtful = []
     for table, names in times.items():
         try:
-            stamps[table] = read_stamps(table, names, hints)
+            stamps[table] = read_stamps(table, names, hints, periods[table])
         except AmbiguousDatesError:
             if len(times) == 1:
                 raise
@@ -152,7 +222,9 @@ def _stamps(times: dict[Table, list[str]], hints: OrderHints) -> dict[Table, Sta
         dates = pa.concat_arrays([table.text(times[table][0]) for table in doubtful])
         orders = {from_text(dates, doubtful[0].source).order}
     shared = OrderHints(usual=orders.pop())
-    return stamps | {table: read_stamps(table, times[table], shared) for table in doubtful}
+    return stamps | {
+        table: read_stamps(table, times[table], shared, periods[table]) for table in doubtful
+    }
 
 
 def _part(table: Table, columns: _TimeColumns, stamps: Stamps, zone: str | None) -> Part:
@@ -174,6 +246,7 @@ def _part(table: Table, columns: _TimeColumns, stamps: Stamps, zone: str | None)
         instants=stamps.clock if stamps.offset is None else stamps.clock - stamps.offset,
         issue_times=None,
         zoned=stamps.offset is not None,
+        first_day=columns.first_day,
     )
     if not zone and _has_nameless_zone(part):
         warn(
@@ -206,7 +279,7 @@ def _issue_times(part: Part, column: str, zone: str | None) -> np.ndarray:
 
 def _localised(part: Part, zone: str | None, others_zoned: bool) -> Part:
     """A part whose stamps have no offset, in the zone that it or the user names, if any."""
-    if (zone or others_zoned) and time_columns.says_utc(part.time):
+    if (zone or others_zoned) and not part.stamps.zone and time_columns.says_utc(part.time):
         return replace(part, zoned=True)
     zone = part.stamps.zone or zone
     if zone is None:
@@ -215,11 +288,12 @@ def _localised(part: Part, zone: str | None, others_zoned: bool) -> Part:
     for name in part.measures():
         filled |= np.abs(part.raw_numbers(name)) > 0
     source = part.table.source
-    instants = zones.localise(part.stamps.clock, zone, _series(part), filled, source)
+    lag = 0 if part.stamps.lag is None else part.stamps.lag
+    instants = zones.localise(part.stamps.clock - lag, zone, _series(part), filled, source)
     real = instants != NO_TIME
     if not real.any():
         raise WindzooError(f"{source} has only times that {zone} skipped. Check --timezone.")
-    return replace(part, instants=instants, zoned=True).take(real)
+    return replace(part, instants=instants + lag, zoned=True).take(real)
 
 
 def _series(part: Part) -> np.ndarray:

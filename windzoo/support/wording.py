@@ -15,7 +15,7 @@ _ON_COMMAND_LINE = ContextVar("on_command_line", default=False)
 # Any other flag is its argument's name, with hyphens for underscores.
 _FLAGS = {"settings": "--set", "roles": "--role"}
 _ARGUMENTS = {flag: name for name, flag in _FLAGS.items()} | {"--monthfirst": "dayfirst"}
-_SWITCHES = {"--dayfirst": True, "--monthfirst": False}
+_SWITCHES = {"--dayfirst": True, "--monthfirst": False, "--hold": True}
 # Values that could not otherwise be told from the next word of the sentence.
 _CHOICES = "now|none|start|end|wind|solar|savedmodel|onnx|file"
 _LISTS = ("time", "target", "past", "known")  # arguments that take `A,B` as a list
@@ -91,7 +91,7 @@ def _literal(name: str, value: str) -> str:
     if name in _MAPPINGS and "=" in text:
         key, _, setting = text.rpartition("=")
         return f"{{{key!r}: {_literal('', setting)}}}"
-    if name in _LISTS and "," in value and not value.startswith("'"):
+    if name in _LISTS and "," in value and (name == "time" or not value.startswith("'")):
         return repr(text.split(","))
     if name == "quantiles" and re.fullmatch(r"[\d.]+(,[\d.]+)+", value):
         return f"[{value.replace(',', ', ')}]"

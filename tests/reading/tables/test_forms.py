@@ -251,3 +251,11 @@ def test_too_many_columns_or_sites_are_refused(tmp_path):
     many = pd.DataFrame({"time": TIMES[0], "site": range(5001), "power": 1})
     with pytest.raises(WindzooError, match="Sites.*limit"):
         windzoo.read(many, site="site")
+
+
+def test_names_over_two_rows_and_a_unit_above_them(tmp_path):
+    text = "単位[MW]\nDATE,TIME,需要,供給力\n,,,火力,風力実績\n2024/5/1,1:00,9,7,2\n2024/5/1,2:00,8,5,3\n"
+    (tmp_path / "a.csv").write_text(text, "cp932")
+    plant = windzoo.read(tmp_path / "a.csv", time=["DATE", "TIME"], past="需要")
+    assert (plant.target, plant.unit) == ("風力実績", "MW")
+    assert plant.values[:, 0].tolist() == [[2, 9], [3, 8]]

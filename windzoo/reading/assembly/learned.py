@@ -31,6 +31,8 @@ class Learned:
         counting_down: The running totals that fall as they count.
         cell_units: The unit of each column that has units in its cells, by its plain name.
         sites: The sites that had rows.
+        first_day: The number of the origin's day, in files that count their days.
+        as_written: Whether a zone that the files state is ignored, as early releases did.
     """
 
     step: int | None = None
@@ -44,6 +46,8 @@ class Learned:
     counting_down: list[str] = field(default_factory=list)
     cell_units: dict[str, str] = field(default_factory=dict)
     sites: list[str] = field(default_factory=list)
+    first_day: int | None = None
+    as_written: bool = True
 
     def counter(self, name: str) -> Counter | None:
         """How a variable counts, if it is a running total."""

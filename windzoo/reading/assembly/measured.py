@@ -66,7 +66,8 @@ def to_grid(readings: Readings, setting: Setting, cadence: Cadence, wanted: int 
         if not wanted:
             raise NoGridError(
                 "The stamps keep to no regular grid: their commonest spacing is "
-                f"{span_text(cadence.step)}. Resample them with --step, such as --step 1h."
+                f"{span_text(cadence.step)}. Resample them with --step, such as --step 1h. "
+                "If a value is written only when it changes, add --hold."
             )
         lengths = steps.lengths(readings.instants, readings.site, cadence.step, edge)
         return _coarser(

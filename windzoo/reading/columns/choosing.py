@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from windzoo.data import roles
+from windzoo.reading.columns.mix import wind_and_solar
 from windzoo.reading.columns.naming import role_of
 from windzoo.reading.columns.row_index import is_row_index
 from windzoo.reading.part import Part
@@ -17,7 +18,7 @@ NOT_OUTPUT = re.compile(
     r"theoret|reactive|apparent|blind|set ?point|forecast|predict|curve|\bphs|phase|limit|factor"
     r"|available|possible|expected|\brated|capacity|consum|\bload|import|\b(?:min|max|std|dc|sd)\b"
 )
-RENEWABLE = re.compile(r"onshore|solar|photovolt|\bpv\b|\bspd|\bws\b|wind(?! off)")
+RENEWABLE = re.compile(r"onshore|solar|photovolt|\bpv\b|\bspd|\bws\b|wind(?! off)|太陽光|風力")
 _POWER = re.compile(
     r"power|leistung|puissance|potencia|\b(?:p(?! \d+ m\b)|pac|patv|pwr|target ?var|target)\b"
 )
@@ -73,10 +74,19 @@ def target_candidates(parts: Sequence[Part]) -> list[str]:
     possible = [name for name, unit in units.items() if role_of(name, unit) not in _NEVER_TARGETS]
     possible = possible or list(units)
     outputs = [name for name in possible if not NOT_OUTPUT.search(cells.words(name))]
+    if sources := [name for name in wind_and_solar(units) if name in outputs]:
+        return sources
     for is_kind in _KINDS_OF_TARGET:
         if names := [name for name in outputs if is_kind(cells.words(name), units[name])]:
             return names
     return possible
+
+
+def is_quantity(part: Part, name: str) -> bool:
+    """Whether a column's name or unit says that it is measured."""
+    unit = part.table.unit(name)
+    is_output = any(is_kind(cells.words(name), "") for is_kind in _KINDS_OF_TARGET)
+    return bool(unit or is_output or role_of(name, None))
 
 
 def _variable(parts: Sequence[Part], column: str) -> str:

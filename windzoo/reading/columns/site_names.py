@@ -9,7 +9,7 @@ from windzoo.reading.tables import cells
 _SITE = (
     "site|(?:wind)?turb(?:ine|ina)?|wtg|wec|wea|wka|zone|(?:power)?plant|(?:wind|solar)?(?:farm|park)"
     "|inverter|station|asset|device|location|(?:wind|pv)?anlagen?|standort|wechselrichter"
-    "|[ée]olienne|parc|centrale?|onduleur|aerogenerador|planta|parque|inversor|impianto|sourcekey"
+    "|[ée]olienne|parc|centrale?|onduleur|aerogenerador|planta|parque|inversor|impianto|sourcekey|nmi"
 )
 _LABEL = "id|name|no|nr|number|nummer|code|key|nom|nombre|bezeichnung"
 _SURELY = re.compile(rf"(?:{_LABEL})?(?:{_SITE})(?:{_LABEL})?")

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from windzoo.data import roles
 from windzoo.reading.assembly.learned import Learned
 from windzoo.reading.columns import choosing
+from windzoo.reading.columns.mix import wind_and_solar
 from windzoo.reading.columns.naming import role_of
 from windzoo.reading.part import Part
 from windzoo.reading.tables import cells
@@ -36,6 +37,7 @@ class Variables:
         own_known: Those of them that stand in the measurement files, with no issue time.
         meters: Energy columns, which may be counters that show when nothing was produced.
         units: Each one's unit.
+        sources: The columns of wind and solar power, if the files hold a grid's mix.
         later: Whether the files are read for a fitted model, which can do without some.
     """
 
@@ -46,6 +48,7 @@ class Variables:
     own_known: list[str]
     meters: list[str]
     units: dict[str, str | None]
+    sources: list[str]
     later: bool
 
     @classmethod
@@ -95,6 +98,7 @@ class Variables:
             own_known=[name for name in known if choosing.is_held(undated, name)],
             meters=[meter for meter in meters if meter not in used or meter in past],
             units=units,
+            sources=wind_and_solar(columns),
             later=later,
         )
 
@@ -126,6 +130,8 @@ class Variables:
             role = (
                 self._target_role(unit) if name == self.target else role_of(name, self.units[name])
             )
+            if name in self.sources and role == roles.WIND_SPEED:
+                role = None
             learned.roles[name] = role or roles.NUMBER
         by_key = {cells.without_unit(name): name for name in names}
         by_key |= {cells.without_unit(name): self.target for name in self.wide}

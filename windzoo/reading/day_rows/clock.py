@@ -6,13 +6,11 @@ import numpy as np
 import pandas as pd
 
 from windzoo.reading.day_rows.periods import Periods
+from windzoo.reading.times.counted import MONTHS_FORWARD, SUNDAY
 from windzoo.reading.times.stamps import NO_TIME, Stamps
 from windzoo.reading.times.zones import as_times, wall_clock
 from windzoo.support.errors import WindzooError, warn
 from windzoo.support.spans import DAY_NS, HOUR_NS
-
-_SUNDAY = 6
-_MONTHS_FORWARD = (3, 9, 10)  # in which clocks go forward, north or south of the equator
 
 
 def times_of_day(
@@ -76,6 +74,10 @@ def _check_empty(
 ) -> None:
     """Refuse (row, period) values that lie after the end of their day. Zeros are padding."""
     filled = np.argwhere(np.abs(beyond) > 0)
+    written = np.isfinite(beyond)
+    # Zeros on one day among blanks are a solar plant's long day.
+    if not len(filled) and zone is None and written.any(axis=1).mean() < 1 / 2:
+        filled = np.argwhere(written)
     if not len(filled):
         return
     row, period = filled[0]
@@ -93,7 +95,7 @@ def _warn_of_short_day(periods: Periods, days: np.ndarray, values: np.ndarray, s
     is_short = np.isnan(values[:, last_hour]).all(axis=1)
     is_short &= np.isfinite(values[:, last_hour.argmax() - 1])
     dates = as_times(days)
-    is_short &= (dates.day_of_week == _SUNDAY) & dates.month.isin(_MONTHS_FORWARD)
+    is_short &= (dates.day_of_week == SUNDAY) & dates.month.isin(MONTHS_FORWARD)
     if is_short.any():
         warn(
             f"In {source}, {_date(days[is_short][0])} is an hour short, as when clocks go forward. "

@@ -9,12 +9,13 @@ import numpy as np
 
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
-from windzoo.reading.times.time_columns import says_end, says_start
+from windzoo.reading.times.counted import PER_HOUR
+from windzoo.reading.times.edge_words import says_end, says_start
 from windzoo.support.errors import WindzooError, listed
 from windzoo.support.spans import DAY_NS, HOUR_NS
 
 _MINUTE_NS = HOUR_NS // 60
-_STEPS = [minutes * _MINUTE_NS for minutes in (60, 30, 20, 15, 10, 5, 1)]
+_STEPS = [HOUR_NS // count for count in PER_HOUR]
 _FEWEST_CLOCKS = 8  # the hours of a short day's daylight
 
 _CLOCK = re.compile(

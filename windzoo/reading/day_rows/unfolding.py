@@ -80,8 +80,7 @@ def _periods_of(part: Part, targets: Sequence[str]) -> Periods | None:
     periods = find_periods(part.table)
     if periods is None or any(part.table.find(name) in periods.columns for name in targets):
         return None
-    # The earliest two stamps tell bare dates from times, so that no later row has a say.
-    if (np.unique(part.stamps.clock)[:2] % DAY_NS).any():
+    if not part.has_bare_dates:
         return None
     timed = part.stamps.clock % DAY_NS != 0
     if timed.any():
@@ -159,6 +158,7 @@ def _by_period(
         lines=keys.lines,
         separator=table.separator,
         decimal=table.mark,
+        above=table.above,
         times=times[exists],
         starts=periods.starts,
     )

@@ -18,6 +18,7 @@ from windzoo.data.quality import Quality, findings
 from windzoo.reading.assembly.grid import NoGridError, usual_step
 from windzoo.reading.assembly.readings import collect, without_codes
 from windzoo.reading.columns import choosing
+from windzoo.reading.columns.mix import wind_and_solar
 from windzoo.reading.columns.naming import role_of
 from windzoo.reading.columns.row_units import with_row_units
 from windzoo.reading.columns.variables import as_names
@@ -172,6 +173,7 @@ def _likely_target(parts: list[Part], in_use: set[str]) -> str | None:
 def _measured_weather(parts: list[Part], in_use: set[str]) -> list[str]:
     """One column for each role of the weather, and the machine's only if there is no other."""
     units = choosing.measures(parts)
+    in_use = in_use | set(map(cells.without_unit, wind_and_solar(units)))
     by_role: dict[str | None, str] = {}
     for name in sorted(units, key=lambda name: bool(_OF_MACHINE.search(cells.words(name)))):
         is_free = cells.without_unit(name) not in in_use

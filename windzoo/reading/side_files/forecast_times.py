@@ -9,9 +9,10 @@ from windzoo.data.plant import Plant
 from windzoo.reading.part import Part
 from windzoo.reading.times import intervals
 from windzoo.reading.times.date_order import OrderHints
+from windzoo.reading.times.edge_words import says_end
 from windzoo.reading.times.intervals import Edge
 from windzoo.reading.times.stamps import NO_TIME, Stamps
-from windzoo.reading.times.time_columns import holds_dates, says_end
+from windzoo.reading.times.time_columns import holds_dates
 from windzoo.reading.times.zones import lone_instants
 from windzoo.support.errors import WindzooError
 from windzoo.support.spans import HOUR_NS, SECOND_NS

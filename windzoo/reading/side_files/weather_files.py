@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from windzoo.reading.part import Part
 from windzoo.reading.series import Form, read_parts
 from windzoo.reading.tables.formats import Source
-from windzoo.reading.times.time_columns import says_end
+from windzoo.reading.times.edge_words import says_end
 from windzoo.support.errors import listed, warn
 
 

@@ -21,6 +21,11 @@ def layout_of(source: str, rows: list[Row]) -> Layout:
         "Export fewer, with a row for each time.",
     )
     if (layout := find_layout(rows[:SAMPLE_ROWS])) is None:
+        if len(rows) >= SAMPLE_ROWS:
+            raise NoTableError(
+                f"{source} has no data in its first {SAMPLE_ROWS} lines, which is the limit for "
+                "text above a table. Remove the lines above the header."
+            )
         what = "holds no rows of data" if any(map(any, rows)) else "is empty"
         raise NoTableError(f"{source} {what}. Export a table with a time and a measured value.")
     return layout
@@ -71,7 +76,9 @@ def from_columns(
         lines = lines[kept]
     if not len(lines):
         raise NoTableError(f"{source} holds no rows of data. Export it again.")
-    return Table.of(source, layout.headings, columns, lines, separator)
+    table = Table.of(source, layout.headings, columns, lines, separator)
+    table.above = layout.above
+    return table
 
 
 def _check_header(

@@ -43,7 +43,7 @@ _BRACKETED = re.compile(r"[\[(]\s*([^\[\]()]*?)\s*[\])]")
 _SUFFIX = re.compile(r"[ _/]([kMG]Wh?|[kmg]wh?|Wh?)$")
 TIME_NAME = re.compile(
     r"time|date|datum|zeit|stamp|fecha|hora|heure|epoch|period|\b(?:ts|dt|t|mtu|utc|day|data|tag)\b"
-    r"|\b(?:year|jahr|hour|start|end|from|von)\b|yyyy|时间|日期",
+    r"|\b(?:year|jahr|hour|start|end|from|von)\b|yyyy|时间|日期|時間|時刻|日時|日付|年月日",
     re.IGNORECASE,
 )
 

@@ -10,12 +10,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from windzoo.reading.day_rows.nem12 import is_nem12, read_nem12
 from windzoo.reading.tables import cells, limits
 from windzoo.reading.tables.header import Heading
+from windzoo.reading.tables.json_series import is_json, read_json
 from windzoo.reading.tables.listing import listing
 from windzoo.reading.tables.sources import ZIP, Blob, blobs
 from windzoo.reading.tables.table import NoTableError, Table, cell_text, column_text
-from windzoo.reading.tables.text import all_rows, read_text
+from windzoo.reading.tables.text import all_rows, as_utf8, read_text
 from windzoo.reading.tables.workbooks import read_first_sheet, read_sheets
 from windzoo.support.errors import WindzooError, warn
 
@@ -43,7 +45,7 @@ def read_tables(
     tables += [_from_frame("the DataFrame", pd.DataFrame(frame)) for frame in frames]
     found = set()
     refusal = None
-    for blob in blobs(paths):
+    for blob in list(blobs(paths)):  # all are counted before the first is parsed
         try:
             own = _tables_in(blob, sheet)
         except NoTableError as error:
@@ -76,7 +78,7 @@ def read_listing(source: Source, option: str) -> Table:
 
 def _tables_in(blob: Blob, sheet: str | None, is_listing: bool = False) -> list[Table]:
     if not blob.data.startswith(_BINARY):
-        return [read_text(blob.name, blob.data)]
+        return _tables_in_text(blob.name, as_utf8(blob.name, blob.data), sheet)
     try:
         if blob.data.startswith(_PARQUET):
             return [_from_parquet(blob)]
@@ -87,6 +89,14 @@ def _tables_in(blob: Blob, sheet: str | None, is_listing: bool = False) -> list[
         raise WindzooError(
             f"Cannot open {blob.name}: it is damaged or locked ({error}). Export it again."
         ) from error
+
+
+def _tables_in_text(source: str, data: bytes, sheet: str | None) -> list[Table]:
+    if is_json(data):
+        return [read_json(source, data, sheet)]
+    if is_nem12(data):
+        return read_nem12(source, data)
+    return [read_text(source, data)]
 
 
 def _from_parquet(blob: Blob) -> Table:

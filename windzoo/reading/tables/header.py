@@ -40,6 +40,7 @@ class Layout:
         timed: Whether the anchor holds times.
         headings: One for each column.
         header: The header's rows, which may come again further down.
+        above: All rows above the data.
     """
 
     first: int
@@ -47,6 +48,7 @@ class Layout:
     timed: bool
     headings: list[Heading]
     header: list[Row]
+    above: list[Row]
 
 
 def find_layout(rows: list[Row]) -> Layout | None:
@@ -70,7 +72,8 @@ def find_layout(rows: list[Row]) -> Layout | None:
     used = sorted({at for row in data for at, cell in enumerate(rows[row]) if cell.strip()})
     header = _header_above(rows[: data[0]], len(used))
     width = mode(len(rows[at]) for at in data)
-    return Layout(data[0], anchor, wanted == TIME, _headings(header, used, anchor, width), header)
+    headings = _headings(header, used, anchor, width)
+    return Layout(data[0], anchor, wanted == TIME, headings, header, rows[: data[0]])
 
 
 def _kinds(row: Row) -> list[int]:
@@ -117,15 +120,34 @@ def _headings(header: list[Row], used: list[int], anchor: int, width: int) -> li
     main = _row_of_names(header, used, anchor)
     size = max(width, used[-1] + 1, *(at + 1 for at, name in enumerate(header[main]) if name))
     upper, lower = _levels(header, main, [at for at in used if at > anchor])
+    tier = _upper_tier(header, main, anchor)
     headings = []
     for at in range(size):
         below = [row[at] for row in header[main + 1 :] if row[at]]
         units = [unit for cell in below if (unit := cells.as_unit(cell))]
         levels = (upper[at], lower[at]) if upper and at > anchor and upper[at] and lower[at] else ()
-        name = " ".join(levels) or header[main][at] or next(filter(_is_name, below), "")
+        own = _under_merged_cell(header[main:], at) if at > anchor else ""
+        name = " ".join(levels) or own or header[main][at] or next(filter(_is_name, below), "")
+        name = name or (tier[at] if at in used else "")
         name = name.removeprefix("#").strip() if at == 0 else name
         headings.append(Heading(name, next(iter(units), cells.unit_in(name)), levels))
     return headings
+
+
+def _under_merged_cell(rows: list[Row], at: int) -> str:
+    """A column's name in the second row, if the first one's also spans the next column."""
+    if len(rows) < 2 or at + 1 >= len(rows[0]) or rows[0][at + 1]:
+        return ""
+    return rows[1][at] if _is_name(rows[1][at]) and _is_name(rows[1][at + 1]) else ""
+
+
+def _upper_tier(header: list[Row], main: int, anchor: int) -> Row:
+    """The row above the main one, if it names the time and so the columns that span both."""
+    upper = header[main - 1] if main else []
+    names_time = upper and cells.TIME_NAME.search(cells.words(upper[anchor]))
+    if names_time and not upper[anchor].endswith(":") and cells.count_filled(upper) > 1:
+        return upper
+    return [""] * len(header[main])
 
 
 def _row_of_names(header: list[Row], used: list[int], anchor: int) -> int:

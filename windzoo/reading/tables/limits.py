@@ -11,6 +11,8 @@ MOST_SITES = 5_000
 MOST_STEPS = 20_000_000  # 38 years of minutes
 MOST_VALUES = 1_000_000_000  # steps x sites x variables
 MOST_CELLS = 100_000_000  # of a sheet
+FREELY_EMPTY = 1_000_000  # cells of a sheet, which take under a second to read
+MOST_CELLS_PER_VALUE = 20  # in a larger sheet; chosen far above that of a table with many gaps
 MOST_PACKING = 200  # real tables shrink 5 to 50 times
 FREELY_UNPACKED = 64 * 2**20
 

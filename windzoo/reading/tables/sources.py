@@ -17,7 +17,7 @@ from windzoo.support.errors import WindzooError
 
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".dat", ".tab", ".xls", ".xlsx", ".xlsm", ".ods"),
-    *(".parquet", ".pq", ".gz", ".zip"),
+    *(".parquet", ".pq", ".json", ".jsonl", ".ndjson", ".gz", ".zip"),
 }
 _DEEPEST = 3  # archives within each other
 _CHUNK_BYTES = 2**22
@@ -71,14 +71,20 @@ def blobs(paths: list[str | os.PathLike[str]]) -> Iterator[Blob]:
     total = count = 0
     for given in paths:
         path = Path(given)
-        for file in _files(path):
+        files = _files(path)
+        _check_count(count + len(files), str(path))
+        for file in files:
             data = given.data if isinstance(given, Piped) else _content(file)
             for blob in _unpacked(Blob(str(file), data, file != path), 0):
                 total += len(blob.data)
                 count += 1
                 limits.check_limit(total, limits.MOST_BYTES, f"Bytes up to {blob.name}", _SPLIT)
-                limits.check_limit(count, limits.MOST_FILES, f"Files in {path}", "Join them.")
+                _check_count(count, str(path))
                 yield blob
+
+
+def _check_count(files: int, where: str) -> None:
+    limits.check_limit(files, limits.MOST_FILES, f"Files in {where}", "Join them.")
 
 
 def _files(path: Path) -> list[Path]:
@@ -86,7 +92,7 @@ def _files(path: Path) -> list[Path]:
         return [path]
     files = [file for file in path.rglob("*") if is_table(file.relative_to(path).as_posix())]
     if not (files := sorted(filter(Path.is_file, files))):
-        raise WindzooError(f"The folder {path} holds no CSV, text, Excel or Parquet file.")
+        raise WindzooError(f"The folder {path} holds no CSV, text, JSON, Excel or Parquet file.")
     return files
 
 
@@ -116,12 +122,13 @@ def _unpacked(blob: Blob, depth: int, room: _Room | None = None) -> Iterator[Blo
     if depth >= _DEEPEST:
         raise WindzooError(f"{blob.name} lies too deep in archives. Unpack it first.")
     room = room or _Room.of(blob.data)
+    packed = io.BytesIO(blob.data)
     try:
         if not blob.data.startswith(ZIP):
-            data = _drain(gzip.GzipFile(fileobj=io.BytesIO(blob.data)), blob.name, room)
+            data = _drain(gzip.GzipFile(fileobj=packed), packed, blob.name, room)
             yield from _unpacked(blob._replace(data=data), depth + 1, room)
             return
-        archive = zipfile.ZipFile(io.BytesIO(blob.data))
+        archive = zipfile.ZipFile(packed)
         names = archive.namelist()
         if sum(member.file_size for member in archive.infolist()) > room.left:
             raise _endless(blob.name)
@@ -129,9 +136,10 @@ def _unpacked(blob: Blob, depth: int, room: _Room | None = None) -> Iterator[Blo
             yield blob  # a workbook
             return
         if not (names := sorted(filter(is_table, names))):
-            raise WindzooError(f"{blob.name} holds no CSV, text, Excel or Parquet file.")
+            raise WindzooError(f"{blob.name} holds no CSV, text, JSON, Excel or Parquet file.")
+        _check_count(len(names), blob.name)
         for name in names:
-            data = _drain(archive.open(name), blob.name, room)
+            data = _drain(archive.open(name), packed, blob.name, room)
             member = Blob(f"{blob.name}/{name}", data, blob.found or len(names) > 1)
             yield from _unpacked(member, depth + 1, room)
     except WindzooError:
@@ -142,12 +150,21 @@ def _unpacked(blob: Blob, depth: int, room: _Room | None = None) -> Iterator[Blo
         ) from error
 
 
-def _drain(stream: IO[bytes] | gzip.GzipFile, name: str, room: _Room) -> bytes:
+def _drain(stream: IO[bytes] | gzip.GzipFile, packed: IO[bytes], name: str, room: _Room) -> bytes:
+    """All of a stream. Each stretch is held to the limit, so that a refusal comes early."""
     chunks = []
+    stretch = 0
+    began = packed.tell()
     while chunk := stream.read(_CHUNK_BYTES):
         room.left -= len(chunk)
+        stretch += len(chunk)
         if room.left < 0:
             raise _endless(name)
+        if stretch > limits.FREELY_UNPACKED:
+            if stretch > limits.MOST_PACKING * (packed.tell() - began):
+                raise _endless(name)
+            stretch = 0
+            began = packed.tell()
         chunks.append(chunk)
     return b"".join(chunks)
 

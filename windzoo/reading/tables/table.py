@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windzoo.reading.tables import cells, codes
-from windzoo.reading.tables.header import Heading
+from windzoo.reading.tables.header import Heading, Row
 from windzoo.reading.tables.numbers import Numbers, decimal_mark, parse_numbers, unclear_number
 from windzoo.support.errors import WindzooError, listed, warn
 from windzoo.support.tables import unguard
@@ -38,6 +38,7 @@ class Table:
         lines: (row,) The line of each row in the file, counted from 1.
         separator: What stood between the cells of a text file.
         decimal: The decimal mark to assume where no value shows it.
+        above: The rows above the first of data, where a file tells of itself.
     """
 
     source: str
@@ -46,6 +47,7 @@ class Table:
     lines: np.ndarray
     separator: str | None = None
     decimal: str | None = None
+    above: list[Row] = field(default_factory=list)
     _numbers: dict[str, Numbers | None] = field(default_factory=dict)
     _units: dict[str, str] = field(default_factory=dict)
 

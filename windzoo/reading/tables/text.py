@@ -40,8 +40,7 @@ _DATE_THEN_CLOCK = re.compile(r"(?<=\d)\t(?=\d{1,2}:\d\d)|(?<=:\d\d)\t(?=[AP]M\b
 
 
 def read_text(source: str, data: bytes) -> Table:
-    """The table in a CSV, TSV or other text file."""
-    data = _as_utf8(source, data)
+    """The table in a CSV, TSV or other text file, in UTF-8."""
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     head = data[:_HEAD_BYTES].decode(errors="ignore")
@@ -69,7 +68,7 @@ def read_text(source: str, data: bytes) -> Table:
 def all_rows(source: str, data: bytes) -> tuple[list[Row], str]:
     """The rows of a small file, which may hold nothing but names, and their separator."""
     lines = [
-        line for line in _as_utf8(source, data).decode().splitlines() if not line.startswith("sep=")
+        line for line in as_utf8(source, data).decode().splitlines() if not line.startswith("sep=")
     ]
     named = [line for line in lines if not re.search(r"\d", line)][:_NAME_LINES] or lines[:1]
     separator = max(_SEPARATORS, key=lambda sign: max((n.count(sign) for n in named), default=0))
@@ -81,7 +80,8 @@ def all_rows(source: str, data: bytes) -> tuple[list[Row], str]:
         ) from error
 
 
-def _as_utf8(source: str, data: bytes) -> bytes:
+def as_utf8(source: str, data: bytes) -> bytes:
+    """Text of any encoding as UTF-8."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     head = data[:_UTF16_BYTES]
     if encoding is None and head.count(0) > _UTF16_ZEROS * len(head):

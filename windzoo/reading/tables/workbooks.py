@@ -3,12 +3,10 @@
 from __future__ import annotations
 
 import io
-import re
-import zipfile
 
 from python_calamine import CalamineWorkbook
 
-from windzoo.reading.tables import body, cells, limits
+from windzoo.reading.tables import body, cells, sheet_extent
 from windzoo.reading.tables.header import Row
 from windzoo.reading.tables.listing import listing
 from windzoo.reading.tables.sources import ZIP, Blob
@@ -16,7 +14,7 @@ from windzoo.reading.tables.table import NoTableError, Table, cell_text
 from windzoo.support.errors import listed, note, unknown
 
 _SERIES_ROWS = 20  # chosen so that a sheet of facts about the plant is no series
-_LETTERS = 26
+_LEAST_CELL_BYTES = 6  # that a value takes in an old Excel file
 
 
 def read_sheets(blob: Blob, wanted: str | None) -> list[Table]:
@@ -53,13 +51,18 @@ def read_first_sheet(blob: Blob) -> Table:
 
 
 def _open(blob: Blob) -> CalamineWorkbook:
-    _check_extent(blob)
+    sheet_extent.check_workbook(blob)
     return CalamineWorkbook.from_filelike(io.BytesIO(blob.data))
 
 
 def _sheet(blob: Blob, workbook: CalamineWorkbook, name: str) -> tuple[str, list[Row]]:
     """A sheet's name for messages, and its rows as text."""
-    rows = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False)
+    sheet = workbook.get_sheet_by_name(name)
+    if sheet.end and not blob.data.startswith(ZIP):
+        last_row, last_column = sheet.end
+        most_filled = len(blob.data) // _LEAST_CELL_BYTES
+        sheet_extent.check_sheet(blob.name, last_row + 1, last_column + 1, most_filled)
+    rows = sheet.to_python(skip_empty_area=False)
     source = blob.name if len(workbook.sheet_names) == 1 else f"{blob.name} [{name}]"
     return source, [list(map(cell_text, row)) for row in rows]
 
@@ -79,26 +82,3 @@ def _is_dated(table: Table) -> bool:
         cells.TIME_NAME.search(cells.words(name)) or cells.kind_of(column[0].as_py()) == cells.TIME
         for name, column in table.columns.items()
     )
-
-
-def _check_extent(blob: Blob) -> None:
-    """One far cell makes a sheet's reader fill the whole rectangle up to it."""
-    if not blob.data.startswith(ZIP):
-        return
-    archive = zipfile.ZipFile(io.BytesIO(blob.data))
-    for name in archive.namelist():
-        if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-            sheet = archive.read(name)
-            columns = set(re.findall(rb'<c r="([A-Z]{2,})', sheet))
-            width = max(map(_column_number, columns), default=_LETTERS)
-            height = max(map(int, re.findall(rb'<row r="(\d+)', sheet)), default=0)
-            way_out = "Delete stray cells far from the table, or save it as CSV."
-            limits.check_limit(width * height, limits.MOST_CELLS, f"Cells in {blob.name}", way_out)
-
-
-def _column_number(letters: bytes) -> int:
-    """1 for A, 27 for AA."""
-    number = 0
-    for letter in letters:
-        number = number * _LETTERS + letter - ord("A") + 1
-    return number

@@ -13,22 +13,13 @@ from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
 from windzoo.reading.times import time_columns, typed
 from windzoo.reading.times.date_order import OrderHints
+from windzoo.reading.times.edge_words import END, START
 from windzoo.reading.times.joining import order_in_header
 from windzoo.reading.times.stamps import NO_TIME, Stamps
 from windzoo.reading.times.written import from_text
 from windzoo.support.errors import WindzooError, listed
 from windzoo.support.spans import DAY_NS
 
-# A word for the edge; in a compound such as "Startdatum", with a word for time joined to it.
-_JOINED = "(?:s?(?:date|datum|time|zeit|uhrzeit|tid|tijd|dato|stamp)+(?:punkt|utc)?)?"
-_START = re.compile(
-    r"\b(?:start|starts|started|starting|begin|beginning|beginn|from|since|von|ab|anfang|d[ée]but"
-    rf"|inicio|início|desde|inizio|van|fra|från){_JOINED}\b"
-)
-_END = re.compile(
-    r"\b(?:end|ends|ended|ending|ende|to|until|till|stop|finish|bis|fin|hasta|fine|fim|eind|einde"
-    rf"|tot|til|slut){_JOINED}\b"
-)
 _JUST_TIME = re.compile(r"(?:time|hour|zeit|uhrzeit|heure|hora|column)\d*")
 _CLOCK_ONLY = re.compile(
     r"\d{1,2}(?:[:.hH]\d\d(?::\d\d)?)?(?: ?[aApP][mM])?|\d{1,2}:\d\d.*|\d{3,4}"
@@ -50,8 +41,8 @@ class Edge:
 
 def find_edges(table: Table) -> tuple[Edge, Edge] | None:
     """The start and the end of each row, if the table has both. They may share a date."""
-    start = _find_edge(table, _START)
-    end = _find_edge(table, _END)
+    start = _find_edge(table, START)
+    end = _find_edge(table, END)
     if start is None or end is None or start == end:
         return None
     return start, end
@@ -122,7 +113,7 @@ def _clock_behind(table: Table, date: str) -> str | None:
 def _is_shared_date(table: Table, name: str) -> bool:
     """Whether a column holds the date of both edges: a bare date, named after neither."""
     words = cells.words(name)
-    if _START.search(words) or _END.search(words) or not _is_date(table, name):
+    if START.search(words) or END.search(words) or not _is_date(table, name):
         return False
     return not any(re.search(r"[1-9]\d?:\d\d|:[1-5]\d", cell) for cell in _filled(table, name))
 

@@ -10,8 +10,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windzoo.reading.tables.table import Table
-from windzoo.reading.times import time_columns, typed
+from windzoo.reading.times import counted, time_columns, typed
+from windzoo.reading.times.counted import PeriodHints
 from windzoo.reading.times.date_order import NO_HINTS, OrderHints
+from windzoo.reading.times.edge_words import says_end, says_start
 from windzoo.reading.times.stamps import NO_TIME, Stamps, calendar_days
 from windzoo.reading.times.written import from_text
 from windzoo.support.errors import WindzooError, listed
@@ -23,7 +25,9 @@ _LARGEST_PART = 10_000  # no part of a date is larger, and the cast to integers 
 _ONE_OCLOCK = 100  # as HHMM
 
 
-def read_stamps(table: Table, names: list[str], hints: OrderHints = NO_HINTS) -> Stamps:
+def read_stamps(
+    table: Table, names: list[str], hints: OrderHints = NO_HINTS, periods: PeriodHints | None = None
+) -> Stamps:
     """The stamps in these columns: a date or its parts, and perhaps a time of day or its parts."""
     where = f"{table.source}, column {listed(names)},"
     hints = replace(hints, stated=hints.stated or order_in_header(names))
@@ -39,6 +43,13 @@ def read_stamps(table: Table, names: list[str], hints: OrderHints = NO_HINTS) ->
             raise WindzooError(f"{where} has no date. Name date and time, as in --time Date,Time.")
         others.remove(date)
         stamps = _from_column(table, date, where, hints)
+    hour = parts.get("hour")
+    if "minute" not in parts and len(others) <= 1:
+        found = _from_counts(
+            table, stamps, hour, next(iter(others), None), periods or PeriodHints()
+        )
+        if found is not None:
+            return replace(found, starts=found.starts or says_start(names))
     if len(others) > 1:
         raise WindzooError(
             f"{where} does not make one time. Name a date and a time of day, or columns called "
@@ -52,7 +63,7 @@ def read_stamps(table: Table, names: list[str], hints: OrderHints = NO_HINTS) ->
     elif "hour" in parts or others:
         since_midnight = _from_hours(table, parts.get("hour") or others[0], parts, where)
         stamps = _at_time_of_day(stamps, since_midnight, table, where)
-    return replace(stamps, starts=stamps.starts or time_columns.says_start(names))
+    return replace(stamps, starts=stamps.starts or says_start(names))
 
 
 def order_in_header(names: list[str]) -> str | None:
@@ -61,6 +72,27 @@ def order_in_header(names: list[str]) -> str | None:
     return next(
         (order for order, form in _ORDER_IN_HEADER.items() if re.search(form, header)), None
     )
+
+
+def _from_counts(
+    table: Table, days: Stamps, hour: str | None, other: str | None, hints: PeriodHints
+) -> Stamps | None:
+    """The stamps of bare dates with a numbered hour, a numbered period, or both."""
+    name = other or hour
+    if name is None or (days.clock[days.clock != NO_TIME] % DAY_NS).any():
+        return None
+    numbers = counted.numbers_in(table, name)
+    if numbers is None:
+        return None
+    if time_columns.holds_clocks(table, name):  # whole hours, as `Hour Ending` 01:00 to 24:00
+        return counted.of_hours(table, name, days, numbers, hints) if says_end([name]) else None
+    if hour and other and (hours := counted.numbers_in(table, hour)) is not None:
+        found = counted.of_parts_of_hours(table, hour, days, hours, numbers, hints)
+        if found is not None:
+            return found
+    if time_columns.names_periods(name) or counted.fills_day(days, numbers):
+        return counted.of_periods(table, name, days, numbers, hints)
+    return counted.of_hours(table, name, days, numbers, hints)
 
 
 def _from_column(table: Table, name: str, where: str, hints: OrderHints) -> Stamps:

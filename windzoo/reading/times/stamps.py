@@ -27,6 +27,7 @@ class Stamps:
         zone: The zone that the stamps name.
         starts: Whether they are the starts of written intervals.
         order: The order of day, month and year, where it could have been another.
+        lag: (row,) For counted periods, how long before `clock` the zone's offset is taken [ns].
     """
 
     clock: np.ndarray
@@ -34,11 +35,13 @@ class Stamps:
     zone: str | None = None
     starts: bool = False
     order: str | None = None
+    lag: np.ndarray | None = None
 
     def take(self, rows: np.ndarray) -> Stamps:
         """The stamps of these rows."""
         offset = None if self.offset is None else self.offset[rows]
-        return replace(self, clock=self.clock[rows], offset=offset)
+        lag = None if self.lag is None else self.lag[rows]
+        return replace(self, clock=self.clock[rows], offset=offset, lag=lag)
 
 
 def full_year(year: np.ndarray) -> np.ndarray:

@@ -11,19 +11,26 @@ import pyarrow as pa
 
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import NoTableError, Table
+from windzoo.reading.times.counted import numbers_in
+from windzoo.reading.times.edge_words import says_end, says_start
 from windzoo.support.errors import WindzooError, listed, unknown
 
 _PART_NAMES = {
-    "year": "year|yr|yyyy|yy|jahr|annee|année|año|ano|anno",
-    "month": "month|mon|mo|mm|monat|mois|mes|mese",
-    "day_of_year": "doy|dayofyear|yearday|yday|jday|julianday|julian|daynumber",
-    "day": "day|dd|dy|dayofmonth|tag|jour|dia|día|giorno",
-    "hour": "hour(?:ending|beginning|ofday)?|hr|hh|he|stunde|heure|hora|ora",
+    "year": "year|yr|yyyy|yy|jahr|annee|année|año|ano|anno|jaar|år|年",
+    "month": "month|mon|mo|mm|monat|mois|mes|mese|maand|月",
+    "day_of_year": "doy|dayofyear|yearday|yday|jday|julianday|julian|day(?:number|no|nr|index)",
+    "day": "day|dd|dy|dayofmonth|tag|jour|dia|día|giorno|dag|日",
+    "hour": "(?:delivery|trading?|opr|operating|market)?(?:hour|hr)(?:end|ending|beginning|ofday)?"
+    "|hh|he|stunde|heure|hora|ora|uur|godzina|時",
     "minute": "minutes?|min|mi|mn|minuto|mm1",
     "second": "seconds?|sec|ss|sekunde",
 }
-_START = re.compile(r"\b(?:start|starting|begin|beginning|beginn|from|von|anfang|début|inicio)\b")
-_END = re.compile(r"\b(?:end|ending|ende|to|until|bis|fin)\b")
+_PERIOD_NAME = re.compile(
+    r"(?:settlement|trading|delivery|dispatch|market|opr|time)?"
+    r"(?:period[eo]?|période|período|interval|intervall|intervalo|halfhour|quarter(?:hour)?|slot"
+    r"|block|position|sp|tp|ptu|isp|mtu|qh|viertelstunde|kwartier|quartodora|okres|時刻コード|コマ)"
+    r"(?:id|no|nr|num|number|index|ofday)?"
+)
 # Times of something other than the row: of its run, its export, or its peak.
 _OTHER_TIME = re.compile(
     r"\b(?:issued?|ref|reference|run|init|creat\w+|updated?|modified|export\w*|publi\w+|available"
@@ -33,12 +40,18 @@ _OTHER_TIME = re.compile(
 _HHMM = re.compile(r"time|zeit|hhmm|hrmn|utc|gmt|lst|[ecmp]st|[cem]e[tz]")
 # A clock, the digits of one behind a date, or the fraction of an Excel day.
 _TIME_OF_DAY = re.compile(r"\d:\d\d|\d{9}|^\d{5}[.,]\d*[1-9]")
-_MIDNIGHT = re.compile(" 00:00(:00)?$")
+_MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?(?:Z|[+-]\d\d:?\d\d)?|12:00(?::00)? ?AM)$")
 
 _SAMPLE = 50  # cells
 _MOST_CELLS = 0.8  # the share of a sample that must agree, which allows for blanks and remarks
 _EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
 _LEAST_COMPACT_DATE = 19_000_000  # 1900 as YYYYMMDD; seconds since 1970 are larger still
+
+
+class SeveralTimesError(WindzooError):
+    """Several columns could be the time. `choices` has the columns of each way to read it."""
+
+    choices: Sequence[list[str]] = ()
 
 
 def find_time(
@@ -51,25 +64,26 @@ def find_time(
     dates = [name for name in names if holds_dates(table, name)]
     parts = calendar_parts(table, names)
     if not dates and "year" in parts and ("day" in parts or "day_of_year" in parts):
-        clocks = [] if "hour" in parts else _clock_columns(table, list(parts.values()))
-        return [*parts.values(), *clocks[:1]]
-    dates = dates or [name for name in names if _counts_time(table, name)]
+        taken = list(parts.values())
+        clocks = [] if "hour" in parts else _clock_columns(table, taken)
+        return [*taken, *(clocks[:1] or _counts_of_day(table, taken, parts))]
+    dates = dates or [name for name in names if counts_time(table, name)]
     if not dates:
         raise NoTableError(
             f"{table.source} has no column of calendar times among {listed(table.columns)}. "
             "Name it with --time, or add one."
         )
-    return _with_time_of_day(table, _choose(table, dates))
+    return _only(table, [_with_time_of_day(table, date) for date in _likeliest(table, dates)])
 
 
-def says_start(names: Sequence[str]) -> bool:
-    """Whether the columns call themselves the start of an interval."""
-    return any(_START.search(cells.words(name)) for name in names)
+def is_of_other_time(name: str) -> bool:
+    """Whether a column is named as the time of a run, an export or a peak, and not of its row."""
+    return bool(_OTHER_TIME.search(cells.words(name)))
 
 
-def says_end(names: Sequence[str]) -> bool:
-    """Whether the columns call themselves the end of an interval."""
-    return any(_END.search(cells.words(name)) for name in names)
+def names_periods(name: str) -> bool:
+    """Whether a column is named as the number of a period."""
+    return bool(_PERIOD_NAME.fullmatch(cells.plain(re.sub(r"[(\[].*", "", name))))
 
 
 def says_utc(names: Sequence[str]) -> bool:
@@ -103,7 +117,7 @@ def calendar_parts(table: Table, names: Sequence[str]) -> dict[str, str]:
         if key == "mm" and "hour" in parts:
             fitting.append("minute")
         free = [part for part in fitting if part not in parts]
-        if free and table.parsed(name):
+        if free and (table.parsed(name) or (free[0] == "hour" and _counts_hours(table, name))):
             parts[free[0]] = name
     if "month" not in parts and "day" in parts:
         parts.setdefault("day_of_year", parts.pop("day"))
@@ -121,6 +135,9 @@ def _named(table: Table, names: list[str]) -> list[str]:
         if column is None:
             raise NoTableError(str(unknown(f"column in {table.source} named", name, table.columns)))
         columns.append(column)
+    parts = calendar_parts(table, list(table.columns))
+    if parts.get("month") in columns and parts.get("year") not in (None, *columns):
+        return [parts["year"], *columns]
     # A date alone would merge the rows of each day.
     return _with_time_of_day(table, columns[0]) if len(columns) == 1 else columns
 
@@ -142,7 +159,7 @@ def _mostly(table: Table, name: str, pattern: str) -> bool:
     return bool(hits) and len(hits) >= _MOST_CELLS * len(sample)
 
 
-def _counts_time(table: Table, name: str) -> bool:
+def counts_time(table: Table, name: str) -> bool:
     """Whether a column of numbers is named and sized like an epoch or a day number."""
     named = cells.TIME_NAME.search(cells.words(name)) or re.match(r"column 1$|unix", name)
     if not named or (numbers := table.parsed(name)) is None:
@@ -151,26 +168,52 @@ def _counts_time(table: Table, name: str) -> bool:
     return bool(_EXCEL_DAYS[0] < typical < _EXCEL_DAYS[1] or typical > _LEAST_COMPACT_DATE)
 
 
-def _choose(table: Table, names: list[str]) -> str:
-    """Of several time columns, that of the row itself. Of a start and an end, the start."""
+def _likeliest(table: Table, names: list[str]) -> list[str]:
+    """Of several time columns, those of the row itself. Of a start and an end, the start."""
     varying = [name for name in names if len(set(_sample(table, name))) != 1]
     names = varying or names
-    own = [name for name in names if not _OTHER_TIME.search(cells.words(name))]
-    names = own or names
-    starts = [name for name in names if not says_end([name])]
-    if len(names) == 2 and len(starts) == 1:
-        names = starts
-    if len(names) > 1:
-        raise WindzooError(
-            f"{table.source} has several time columns: {listed(names)}. Choose one with --time."
-        )
-    return names[0]
+    names = [name for name in names if not is_of_other_time(name)] or names
+    if all(holds_dates(table, name) for name in names):
+        names = [name for name in names if _has_time_of_day(table, name)] or names
+    starts = [name for name in names if says_start([name])]
+    if len(starts) == 1:
+        return starts
+    return [name for name in names if not says_end([name])] or names
+
+
+def _only(table: Table, choices: list[list[str]]) -> list[str]:
+    """The one way to read the time."""
+    if len(choices) == 1:
+        return choices[0]
+    error = SeveralTimesError(
+        f"{table.source} has several time columns: {listed(map(','.join, choices))}. "
+        "Choose one with --time."
+    )
+    error.choices = choices
+    raise error
+
+
+def _counts_hours(table: Table, name: str) -> bool:
+    """Whether a column of text numbers the hours, as `HE01` does."""
+    return not holds_clocks(table, name) and numbers_in(table, name) is not None
+
+
+def _counts_of_day(table: Table, taken: list[str], parts: dict[str, str]) -> list[str]:
+    """The column that numbers the periods of a day or of an hour, if there is one."""
+    if "minute" in parts:
+        return []
+    named = [name for name in table.columns if name not in taken and names_periods(name)]
+    counts = [name for name in named if numbers_in(table, name) is not None]
+    # A daily table may have a column of that name too, but it has no date twice.
+    dates = pd.DataFrame({name: table.labels(name)[0] for name in taken} if counts else {})
+    varying = [name for name in counts if len(table.labels(name)[1]) > 1]
+    return varying[:1] if dates.duplicated().any() else []
 
 
 def _clock_columns(table: Table, taken: list[str]) -> list[str]:
     """The columns that give a time of day: as 14:30, or else as a number."""
     names = [name for name in table.columns if name not in taken]
-    names = [name for name in names if not _OTHER_TIME.search(cells.words(name))]
+    names = [name for name in names if not is_of_other_time(name)]
     if written := [name for name in names if holds_clocks(table, name)]:
         return written
     named = [name for name in names if _HHMM.fullmatch(cells.plain(name))]
@@ -182,9 +225,22 @@ def _with_time_of_day(table: Table, date: str) -> list[str]:
     if _has_time_of_day(table, date):
         return [date]
     if clocks := _clock_columns(table, [date]):
-        return [date, _choose(table, clocks)]
+        return _only(table, [[date, clock] for clock in _clocks_of(table, date, clocks)])
     parts = calendar_parts(table, [name for name in table.columns if name != date])
-    return [date, *(parts[part] for part in ("hour", "minute", "second") if part in parts)]
+    taken = [date, *(parts[part] for part in ("hour", "minute", "second") if part in parts)]
+    return taken + _counts_of_day(table, taken, parts)
+
+
+def _clocks_of(table: Table, date: str, clocks: list[str]) -> list[str]:
+    """The times of day that go with a date: those of its edge, or that right behind it."""
+    if says_end([date]) and (ends := [name for name in clocks if says_end([name])]):
+        return ends
+    clocks = _likeliest(table, clocks)
+    names = list(table.columns)
+    behind = [name for name in names[names.index(date) + 1 :][:1] if name in clocks]
+    if len(clocks) > 1 and behind and sum(holds_dates(table, name) for name in names) > 1:
+        return behind
+    return clocks
 
 
 def _has_time_of_day(table: Table, date: str) -> bool:

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from windzoo.reading.times import spelling
 from windzoo.reading.times.date_order import NO_HINTS, DateNumbers, OrderHints, read_dates
-from windzoo.reading.times.stamps import NO_TIME, Stamps, unreadable
+from windzoo.reading.times.stamps import NO_TIME, Stamps, beyond_calendar, unreadable
 from windzoo.support.errors import WindzooError
 from windzoo.support.spans import DAY_SECONDS, HOUR_NS, SECOND_NS
 
@@ -20,7 +20,7 @@ _STAMP = rf"^{_DATE}(?:[T :_,-]+{_CLOCK})?{_OFFSET}$"
 _NEARLY_NEXT_SECOND = "^.9[5-9]"  # as a spreadsheet's rounding leaves it
 
 # Hours ahead of UTC. Letters that name several zones, such as CST and IST, are left out.
-_ZONE_HOURS = {
+ZONE_HOURS = {
     "Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "WEST": 1, "BST": 1,
     "CET": 1, "CEST": 2, "MEZ": 1, "MESZ": 2, "EET": 2, "EEST": 3,
     "EST": -5, "EDT": -4, "CDT": -5, "MST": -7, "MDT": -6, "PST": -8, "PDT": -7,
@@ -58,6 +58,7 @@ def _read(written: pa.Array, where: str, hints: OrderHints) -> Stamps:
     text, starts = spelling.without_interval_end(text)
     fields = _fields(spelling.with_date_marks(text), written, where)
     numbers = DateNumbers(*(_integers(fields, name) for name in DateNumbers._fields))
+    _check_years(fields, written, where)
     days, order = read_dates(numbers, written, where, hints)
     clock = days + _time_of_day(fields, written, where)
     return Stamps(clock, _offsets(fields, written, where), zone, starts, order)
@@ -71,6 +72,14 @@ def _fields(text: pa.Array, written: pa.Array, where: str) -> pa.StructArray:
         fields = pc.extract_regex(pa.array(numbered, pa.string()), _STAMP)
     _refuse_any(_mask(fields.is_null()), written, where)
     return fields
+
+
+def _check_years(fields: pa.StructArray, written: pa.Array, where: str) -> None:
+    """Refuse a year such as 0001, which as a number would pass for a day."""
+    for name in ("left", "right"):
+        early = _mask(pc.match_substring_regex(fields.field(name), r"^00\d\d$"))
+        if early.any():
+            raise beyond_calendar(where, written[int(early.argmax())].as_py())
 
 
 def _mask(flags: pa.Array) -> np.ndarray:
@@ -130,7 +139,7 @@ def _offsets(fields: pa.StructArray, written: pa.Array, where: str) -> np.ndarra
 def _offset(letters: str, digits: str) -> int | None:
     """The offset [ns] of `+1`, `+01:00` or `+0100`, else of letters such as `CET`."""
     if not digits:
-        return _ZONE_HOURS[letters] * HOUR_NS if letters in _ZONE_HOURS else None
+        return ZONE_HOURS[letters] * HOUR_NS if letters in ZONE_HOURS else None
     number = digits[1:].replace(":", "")
     hours, minutes = divmod(int(number), 100) if len(number) > 2 else (int(number), 0)
     size = (3600 * hours + 60 * minutes) * SECOND_NS

@@ -34,7 +34,7 @@ def check_zone(zone: str | tzinfo | None, option: str) -> str | None:
     name = name or str(zone).strip()
     if fixed := _FIXED.fullmatch(name):
         return f"UTC{fixed['sign']}{int(fixed['hours']):02}:{fixed['minutes'] or '00'}"
-    if _is_zone(name):
+    if is_zone(name):
         return name
     names = {each.lower(): each for each in sorted(zoneinfo.available_timezones())}
     if name.lower() not in names:
@@ -49,7 +49,7 @@ def zone_name(zone: tzinfo) -> str | None:
     if path := re.search("'(.+)'", repr(zone)):
         folders = re.split(r"[/\\]+", path[1])
         names += ["/".join(folders[at:]) for at in range(len(folders)) if len(folders) > 1]
-    if name := next((name for name in names if name and _is_zone(name)), None):
+    if name := next((name for name in names if name and is_zone(name)), None):
         return name
     offset = zone.utcoffset(None)
     if not offset:
@@ -59,7 +59,8 @@ def zone_name(zone: tzinfo) -> str | None:
     return f"UTC{sign}{hours:02}:{minutes:02}"
 
 
-def _is_zone(name: str) -> bool:
+def is_zone(name: str) -> bool:
+    """Whether the tz database has this name."""
     try:
         zoneinfo.ZoneInfo(name)
     except (KeyError, ValueError, OSError):

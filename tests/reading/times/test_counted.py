@@ -1,0 +1,109 @@
+"""A date with the number of a period or of an hour."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import windzoo
+from windzoo import WindzooError, WindzooWarning
+
+pytestmark = pytest.mark.filterwarnings("error")
+LONDON = "Europe/London"
+CHICAGO = "America/Chicago"
+CHANGES = [
+    (LONDON, "2024-03-30"),
+    (LONDON, "2024-10-26"),
+    ("Pacific/Auckland", "2024-04-06"),
+    ("America/Santiago", "2024-09-07"),  # which skips midnight
+    ("America/Santiago", "2024-04-05"),
+]
+
+
+def three_days(zone, first, step):
+    """The starts of the periods, and a table of their dates, numbers and values."""
+    begin = pd.Timestamp(first, tz=zone)
+    end = pd.Timestamp(pd.Timestamp(first) + pd.Timedelta("3D"), tz=zone)
+    starts = pd.date_range(begin, end, freq=step, inclusive="left")
+    rows = pd.DataFrame({"Date": starts.strftime("%Y-%m-%d")})
+    rows["Period"] = rows.groupby("Date").cumcount() + 1
+    rows["MW"] = np.random.default_rng(0).integers(1, 800, len(rows)) / 8
+    return starts, rows
+
+
+def assert_reads(plant, starts, rows):
+    assert plant.start == starts[0]
+    assert plant.step == starts[1] - starts[0]
+    assert plant.values.ravel().tolist() == rows["MW"].tolist()
+
+
+@pytest.mark.parametrize(("step", "first"), [("1h", 1), ("30min", 0), ("15min", 1), ("5min", 1)])
+@pytest.mark.parametrize(("zone", "day"), CHANGES)
+def test_periods_follow_each_other_from_local_midnight(zone, day, step, first):
+    starts, rows = three_days(zone, day, step)
+    rows["Period"] += first - 1
+    plant = windzoo.read(rows.sample(frac=1, random_state=0), timezone=zone)
+    assert_reads(plant, starts, rows)
+    assert plant.stamps == "start"
+
+
+@pytest.mark.parametrize("day", ["2024-03-09", "2024-11-02"])
+@pytest.mark.parametrize(
+    "way", ["counted", "from 0", "clock", "clock of ends", "24:00", "2X", "25"]
+)
+def test_hour_ending_in_each_market_s_way(day, way):
+    starts, rows = three_days(CHICAGO, day, "1h")
+    clock = pd.Series(starts.hour + 1)
+    again = pd.DataFrame({"date": rows["Date"], "hour": clock}).duplicated()
+    hours = {
+        "counted": rows["Period"],
+        "from 0": rows["Period"] - 1,
+        "clock": clock,
+        "clock of ends": pd.Series((starts + pd.Timedelta("1h")).hour).replace(0, 24),
+        "24:00": clock.map("{:02}:00".format),
+        "2X": clock.map("{:02}".format) + np.where(again, "X", ""),
+        "25": clock.mask(again, 25),
+    }[way]
+    name = "Hour Beginning" if way == "from 0" else "Hour Ending"
+    table = rows.drop(columns="Period").assign(**{name: hours})
+    assert_reads(windzoo.read(table, timezone=CHICAGO), starts, rows)
+
+
+def test_parts_of_a_date_in_another_language_with_sites():
+    starts, rows = three_days("Europe/Madrid", "2024-10-26", "15min")
+    parts = {"Año": starts.year, "Mes": starts.month, "Día": starts.day, "Periodo": rows["Period"]}
+    both = pd.concat(pd.DataFrame({**parts, "Parque": name, "MW": rows["MW"]}) for name in "AB")
+    plant = windzoo.read(both, timezone="Europe/Madrid")
+    assert plant.start == starts[0]
+    assert plant.values[:, 1, 0].tolist() == rows["MW"].tolist()
+
+
+def test_intervals_within_an_hour_ending():
+    starts, rows = three_days(CHICAGO, "2024-11-02", "15min")
+    within = {"Delivery Hour": starts.hour + 1, "Delivery Interval": starts.minute // 15 + 1}
+    table = rows.drop(columns="Period").assign(**within)
+    assert_reads(windzoo.read(table, timezone=CHICAGO), starts, rows)
+
+
+def test_a_date_written_as_midnight_in_utc_is_a_date():
+    starts, rows = three_days(LONDON, "2024-06-01", "30min")
+    table = rows.assign(Date=rows["Date"] + "T00:00:00Z")
+    assert_reads(windzoo.read(table, timezone=LONDON), starts, rows)
+
+
+def test_with_no_zone_a_long_day_is_refused_though_it_ends_in_zeros():
+    _, rows = three_days(LONDON, "2024-10-26", "30min")
+    rows.loc[rows["Period"] > 40, "MW"] = 0
+    with pytest.raises(WindzooError, match="49 in 'Period' on 2024-10-27.*timezone"):
+        windzoo.read(rows)
+
+
+def test_with_no_zone_a_short_day_is_named():
+    with pytest.warns(WindzooWarning, match="2024-03-31 is an hour short"):
+        windzoo.read(three_days(LONDON, "2024-03-30", "30min")[1])
+
+
+@pytest.mark.parametrize("count", [24, 30])
+def test_the_recipe_reads_a_day_that_has_only_begun(count):
+    recipe = windzoo.read(three_days(LONDON, "2024-06-01", "30min")[1], timezone=LONDON).recipe
+    starts, rows = three_days(LONDON, "2024-10-27", "30min")
+    assert_reads(windzoo.read(rows[:count], **recipe), starts, rows[:count])

@@ -1,0 +1,113 @@
+"""Which edge a stamp names, and which zone a file states."""
+
+import pandas as pd
+import pytest
+
+import windzoo
+from windzoo import WindzooError, WindzooWarning
+
+pytestmark = pytest.mark.filterwarnings("error")
+STARTS = pd.date_range("2024-07-13 20:00", periods=8, freq="h")
+ENDS = STARTS + pd.Timedelta("1h")
+POWER = [3.0, 1, 4, 1, 5, 9, 2, 6]
+
+
+def assert_starts(plant):
+    assert (plant.start, plant.stamps) == (STARTS[0], "start")
+    assert plant.values.ravel().tolist() == POWER
+
+
+@pytest.mark.parametrize(
+    "name", ["INTERVALSTARTTIME", "periodstart", "Startzeitpunkt", "Data inizio", "Van", "開始日時"]
+)
+def test_a_start_under_any_usual_name(name):
+    assert_starts(windzoo.read(pd.DataFrame({name: STARTS, "MW": POWER})))
+
+
+@pytest.mark.parametrize("name", ["Trend time", "Calendar date", "Restart time"])
+def test_a_word_that_only_holds_the_letters_is_no_edge(name):
+    assert windzoo.read(pd.DataFrame({name: STARTS, "MW": POWER})).stamps == "end"
+
+
+@pytest.mark.parametrize("time", [None, "a"])
+@pytest.mark.parametrize("short_by", ["0s", "1s"])
+def test_of_two_columns_a_step_apart_the_earlier_is_the_start(time, short_by):
+    rows = pd.DataFrame({"b": ENDS - pd.Timedelta(short_by), "a": STARTS, "MW": POWER})
+    assert_starts(windzoo.read(rows, time=time))
+
+
+def test_utc_beside_local_time_is_no_pair():
+    rows = pd.DataFrame({"time UTC": STARTS, "local time": ENDS, "MW": POWER})
+    assert windzoo.read(rows, time="time UTC").stamps == "end"
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ["Datum von", "Uhrzeit von", "Datum bis", "Uhrzeit bis"],
+        ["FROMDATE", "FROMTIME", "TODATE", "TOTIME"],
+        ["Date", "Time", "Date.1", "Time.1"],
+        ["Datum", "Van", None, "Tot"],
+        ["Date", "Time 1", None, "Time 2"],
+    ],
+)
+def test_pairs_that_are_split_into_date_and_time(names):
+    cells = [times.strftime(form) for times in (STARTS, ENDS) for form in ("%d.%m.%Y", "%H:%M")]
+    rows = pd.DataFrame({name: own for name, own in zip(names, cells, strict=True) if name})
+    assert_starts(windzoo.read(rows.assign(MW=POWER)))
+
+
+def written(tmp_path, above="", name="time", file="a.csv", column="power"):
+    rows = pd.DataFrame({name: STARTS, column: POWER}).to_csv(index=False)
+    (tmp_path / file).write_text(above + rows)
+    return tmp_path / file
+
+
+@pytest.mark.parametrize(
+    ("above", "name", "hours"),
+    [
+        ("# Time zone: Asia/Tokyo\n", "time", 9),
+        ("Zeitzone,UTC+01:00\n\n", "time", 1),
+        ("All times are in GMT-3\n", "time", -3),
+        ("lat,utc_offset_seconds,timezone\n1.5,39600,Australia/Sydney\n\n", "time", 11),
+        ("", "Time (UTC+05:30)", 5.5),
+        ("", "MTU (CET/CEST)", 2),
+        ("", "time America/New_York", -4),
+    ],
+)
+@pytest.mark.parametrize("timezone", [None, "Australia/Sydney"])
+def test_a_stated_zone_is_that_of_the_stamps(tmp_path, above, name, hours, timezone):
+    plant = windzoo.read(written(tmp_path, above, name), timezone=timezone)
+    assert plant.times[0] == STARTS[0].tz_localize("UTC") - pd.Timedelta(hours=hours)
+
+
+@pytest.mark.parametrize(("above", "name"), [("Site,Time Zone\nA,-7\n\n", "time"), ("", "MST")])
+def test_letters_and_bare_numbers_count_once_a_zone_is_named(tmp_path, above, name):
+    file = written(tmp_path, above, name)
+    assert windzoo.read(file).times[0] == STARTS[0]
+    assert windzoo.read(file, timezone="UTC").times[0] == pd.Timestamp("2024-07-14 03:00Z")
+
+
+def test_letters_of_the_named_zone_yield_to_it(tmp_path):
+    with pytest.warns(WindzooWarning, match="UTC\\+01:00"):
+        plant = windzoo.read(written(tmp_path, name="Time (CET)"), timezone="Europe/Paris")
+    assert plant.times[0] == pd.Timestamp("2024-07-13 18:00Z")
+
+
+def test_weather_is_moved_to_the_clock_of_the_measurements(tmp_path):
+    weather = written(tmp_path, "utc_offset_seconds,39600\n\n", file="w.csv", column="ghi")
+    plant = windzoo.read(written(tmp_path), weather=weather, timezone="Australia/Sydney")
+    assert plant.weather[0].first == plant.XX
+    with pytest.raises(WindzooError, match="timezone='UTC'"):
+        windzoo.read(written(tmp_path, name="time UTC"), weather=weather)
+
+
+def test_weather_with_no_zone_takes_the_stated_one(tmp_path):
+    weather = written(tmp_path, file="w.csv", column="ghi")
+    plant = windzoo.read(written(tmp_path, "Timezone: Asia/Tokyo\n"), weather=weather)
+    assert plant.to_frame()["ghi"].tolist() == POWER
+
+
+def test_the_recipe_of_an_early_release_reads_stamps_as_written(tmp_path):
+    plant = windzoo.read(written(tmp_path, name="Time (UTC+2)"), learned={"edge": "end"})
+    assert plant.times[0] == STARTS[0]

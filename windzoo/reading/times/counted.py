@@ -1,0 +1,281 @@
+"""A date with the number of a period or of an hour, on days of 23, 24 and 25 hours."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from windzoo.reading.tables.table import Table
+from windzoo.reading.times.edge_words import says_end
+from windzoo.reading.times.stamps import NO_TIME, Stamps
+from windzoo.reading.times.zones import as_times, wall_clock
+from windzoo.support.errors import WindzooError, warn
+from windzoo.support.spans import DAY_NS, HOUR_NS
+
+PER_HOUR = (1, 2, 3, 4, 6, 12, 60)
+"""How many periods an hour may have."""
+
+SUNDAY = 6
+MONTHS_FORWARD = (3, 9, 10)
+"""In which clocks go forward, north or south of the equator."""
+
+# "7", "HE07" and "07:00"; "2X" and "3B" mark the hour that comes twice.
+_NUMBER = re.compile(r"[A-Za-z]{0,3} ?(\d{1,4})(?::00(?::00)?)? ?[A-Za-z*]?")
+_MOST_HOURS = 25  # of a day
+_FIRST_DAYS = 3  # show how periods are counted, so that no later row has a say
+_BEFORE_MIDNIGHT = 12 * HOUR_NS  # noon, which no zone skips or repeats
+
+
+@dataclass(frozen=True)
+class PeriodHints:
+    """What is known of a day's periods beforehand.
+
+    Attributes:
+        zone: That in which the days are counted.
+        learned: Their length in earlier files [ns].
+        wanted: The step that the user asks for [ns], which tells it if nothing else does.
+    """
+
+    zone: str | None = None
+    learned: int | None = None
+    wanted: int | None = None
+
+
+class _Count(NamedTuple):
+    """(row,) Each period's position in its day, from 0; and the periods' length [ns]."""
+
+    index: np.ndarray
+    step: int
+
+
+def numbers_in(table: Table, name: str) -> np.ndarray | None:
+    """(row,) A column's counts, NaN where it is blank. None if it holds anything else."""
+    codes, labels = table.labels(name)
+    numbers = []
+    for label in labels:
+        match = _NUMBER.fullmatch(label)
+        if label and not match:
+            return None
+        numbers.append(float(match[1]) if match else np.nan)
+    return np.array(numbers)[codes] if any(labels) else None
+
+
+def fills_day(days: Stamps, numbers: np.ndarray) -> bool:
+    """Whether the first days count more periods than hours, one by one."""
+    seen = np.unique(_of_first_days(days, numbers))
+    return (
+        len(seen) > _MOST_HOURS and (np.diff(seen) == 1).all() and _step_of(len(seen)) is not None
+    )
+
+
+def of_hours(
+    table: Table, name: str, days: Stamps, hours: np.ndarray, hints: PeriodHints
+) -> Stamps | None:
+    """The stamps of numbered hours: hour 7 is 07:00. None if they do not cover whole days."""
+    seen = _of_first_days(days, hours)
+    if (
+        not len(seen)
+        or np.nanmax(hours) > _MOST_HOURS
+        or (seen.min() == 0 and (seen == 24).sum() > 1)
+    ):
+        return None
+    if seen.min() == 0:
+        return _stamps(table, name, days, _Count(hours, HOUR_NS), hints.zone, by_clock=True)
+    if seen.max() < 24 and not says_end([name]):
+        return None
+    starts = _stamps(table, name, days, _Count(hours - 1, HOUR_NS), hints.zone)
+    ends = np.where(starts.clock == NO_TIME, NO_TIME, starts.clock + HOUR_NS)
+    return replace(starts, clock=ends, lag=None if starts.lag is None else starts.lag + HOUR_NS)
+
+
+def of_periods(
+    table: Table, name: str, days: Stamps, numbers: np.ndarray, hints: PeriodHints
+) -> Stamps:
+    """The starts of periods that are numbered through the day."""
+    seen = _of_first_days(days, numbers)
+    first = int(seen.min(initial=1))
+    step = _length(table, name, days, int(seen.max(initial=1)) - first + 1, hints)
+    stamps = _stamps(table, name, days, _Count(numbers - first, step), hints.zone)
+    return replace(stamps, starts=True)
+
+
+def of_parts_of_hours(
+    table: Table, name: str, days: Stamps, hours: np.ndarray, parts: np.ndarray, hints: PeriodHints
+) -> Stamps | None:
+    """The starts of periods that are numbered within each hour. None if these are not."""
+    seen = _of_first_days(days, parts)
+    first = int(seen.min(initial=1))
+    per_hour = int(seen.max(initial=1)) - first + 1
+    if per_hour not in PER_HOUR[1:]:
+        return None
+    first_hour = int(_of_first_days(days, hours).min(initial=1))
+    count = _Count((hours - first_hour) * per_hour + parts - first, HOUR_NS // per_hour)
+    return replace(_stamps(table, name, days, count, hints.zone), starts=True)
+
+
+def _of_first_days(days: Stamps, numbers: np.ndarray) -> np.ndarray:
+    held = (days.clock != NO_TIME) & np.isfinite(numbers)
+    return numbers[held & np.isin(days.clock, np.unique(days.clock[held])[:_FIRST_DAYS])]
+
+
+def _step_of(count: int) -> int | None:
+    """The length [ns] of periods of which a day has so many."""
+    for per_hour in PER_HOUR:
+        if count in (23 * per_hour, 24 * per_hour, 25 * per_hour):
+            return HOUR_NS // per_hour
+    return None
+
+
+def _length(table: Table, name: str, days: Stamps, count: int, hints: PeriodHints) -> int:
+    """That which their count shows, unless the file may end within its only day."""
+    steps = [_step_of(count), hints.learned, hints.wanted]
+    if len(np.unique(days.clock)) == 1:
+        steps.insert(0, hints.learned)
+    for step in filter(None, steps):
+        if HOUR_NS % step == 0 and count * step <= DAY_NS + HOUR_NS:
+            return step
+    raise WindzooError(
+        f"In {table.source}, {name!r} counts {count} periods, which make no whole day. State "
+        "their length with --step, such as --step 30min."
+    )
+
+
+def _stamps(
+    table: Table, name: str, days: Stamps, count: _Count, zone: str | None, by_clock: bool = False
+) -> Stamps:
+    """The starts of the periods. `by_clock` is what to assume of a day that does not show it."""
+    timed = (days.clock != NO_TIME) & np.isfinite(count.index)
+    since = np.where(timed, count.index, 0).astype(np.int64) * count.step
+    if days.offset is not None and days.offset.any():  # each day says when it begins
+        return replace(days, clock=np.where(timed, days.clock + since, NO_TIME))
+    zone = days.zone or zone
+    lag = np.zeros(len(since), np.int64)
+    beyond = timed & ((since >= DAY_NS) | (since < 0))
+    dates = np.unique(days.clock[timed])
+    if zone is None:
+        _warn_of_short_day(table, days.clock[timed], since[timed], count.step)
+    else:
+        for date, length in _changes(dates, zone):
+            rows = np.flatnonzero(timed & (days.clock == date))
+            day = _Change(date, length, _change_time(date, zone))
+            since[rows] = _in_order(day, since[rows])
+            if _follow_each_other(day, since[rows], by_clock or date < dates[-1], by_clock):
+                lag[rows] = since[rows] + _BEFORE_MIDNIGHT
+                beyond[rows] = since[rows] >= length
+            elif _named_by_ends(day, since[rows]):
+                lag[rows] = -count.step
+    _check_empty(table, name, days, beyond, zone)
+    clock = np.where(timed & ~beyond, days.clock + since, NO_TIME)
+    # A date that is written as midnight in UTC is still only a date.
+    is_utc = days.offset is not None and zone is None
+    return replace(days, clock=clock, lag=lag, offset=days.offset if is_utc else None)
+
+
+class _Change(NamedTuple):
+    """A day on which clocks change: its date, its length, and when its odd hour begins [ns]."""
+
+    date: int
+    length: int
+    odd_hour: int
+
+    def in_odd_hour(self, since: np.ndarray) -> np.ndarray:
+        return (since >= self.odd_hour) & (since < self.odd_hour + HOUR_NS)
+
+
+def _midnights(dates: np.ndarray, zone: str) -> np.ndarray:
+    summer = np.ones(len(dates), bool)
+    return as_times(dates).tz_localize(zone, ambiguous=summer, nonexistent="shift_forward").asi8
+
+
+def _changes(dates: np.ndarray, zone: str) -> list[tuple[int, int]]:
+    """The dates that do not last 24 hours, each with its length [ns]."""
+    lengths = _midnights(dates + DAY_NS, zone) - _midnights(dates, zone)
+    odd = lengths != DAY_NS
+    return list(zip(dates[odd].tolist(), lengths[odd].tolist(), strict=True))
+
+
+def _change_time(date: int, zone: str) -> int:
+    """When the hour begins that the clock skips or repeats [ns since midnight]."""
+    hours = HOUR_NS * np.arange(25)
+    shown = wall_clock(_midnights(np.array([date]), zone) + hours, zone) - date
+    changed = (shown != hours).argmax()
+    return int(min(shown[changed], hours[changed]))
+
+
+def _in_order(day: _Change, since: np.ndarray) -> np.ndarray:
+    """Hour 25 is the repeated hour, if it stands right behind that, as in 1, 2, 25, 3."""
+    extra = since >= DAY_NS
+    if day.length < DAY_NS or not extra[1:].any() or extra[0]:
+        return since
+    if not day.in_odd_hour(since[extra.argmax() - 1]):
+        return since
+    pushed = np.where(since >= day.odd_hour + HOUR_NS, since + HOUR_NS, since)
+    return np.where(extra, since - DAY_NS + day.odd_hour + HOUR_NS, pushed)
+
+
+def _follow_each_other(day: _Change, since: np.ndarray, is_whole: bool, by_clock: bool) -> bool:
+    """Whether the periods count on from midnight, and do not keep to the clock."""
+    has_last_hour = bool((since >= DAY_NS - HOUR_NS).any())
+    if day.length < DAY_NS:
+        has_skipped_hour = bool(day.in_odd_hour(since).any())
+        return has_skipped_hour and not has_last_hour and not _named_by_ends(day, since)
+    if (since >= DAY_NS).any():
+        return True
+    rows = np.unique(since, return_counts=True)[1]
+    has_repeats = rows.max() >= 2 * np.median(rows)
+    return not (by_clock or has_repeats or (has_last_hour and is_whole))
+
+
+def _named_by_ends(day: _Change, since: np.ndarray) -> bool:
+    """Whether the odd hour is that which ends at the change, and not that which starts there."""
+    before = day.in_odd_hour(since + HOUR_NS).sum()
+    within = day.in_odd_hour(since).sum()
+    if day.length < DAY_NS:
+        return bool(within and not before and since.min() < day.odd_hour)
+    return bool(before > within > 0)
+
+
+def _check_empty(
+    table: Table, name: str, days: Stamps, beyond: np.ndarray, zone: str | None
+) -> None:
+    """Refuse values in periods that their day lacks. Zeros that most days have are padding."""
+    if not beyond.any():
+        return
+    pads = len(np.unique(days.clock[beyond])) > max(len(np.unique(days.clock)) / 2, 1)
+    found = {other: table.parsed(other) for other in table.numeric() if other != name}
+    numbers = pd.DataFrame({other: own.values for other, own in found.items() if own})
+    # A column that never changes within a day, such as the year, is no reading.
+    varies = numbers.groupby(days.clock).nunique().max() > 1 if found else np.array([], bool)
+    readings = numbers.loc[:, varies].to_numpy() if varies.any() else np.ones((len(table), 1))
+    filled = (np.abs(readings) > 0 if pads else np.isfinite(readings)).any(axis=1)
+    if not (beyond & filled).any():
+        return
+    row = int((beyond & filled).argmax())
+    where = (
+        f"Line {table.lines[row]} of {table.source} has {table.text(name)[row].as_py()} in "
+        f"{name!r} on {pd.Timestamp(days.clock[row]):%Y-%m-%d}"
+    )
+    way_out = "If the periods change their length, give each part as a file of its own."
+    if zone is None:
+        raise WindzooError(
+            f"{where}, which is past 24 hours, as when clocks go back. Name the zone with "
+            f"--timezone, such as --timezone Europe/London. {way_out}"
+        )
+    raise WindzooError(
+        f"{where}, and that day has no such period in {zone}. Check --timezone. {way_out}"
+    )
+
+
+def _warn_of_short_day(table: Table, days: np.ndarray, since: np.ndarray, step: int) -> None:
+    ends = pd.Series(since + step).groupby(days).max().iloc[:-1]
+    dates = as_times(ends.index[ends == DAY_NS - HOUR_NS].to_numpy())
+    short = dates[(dates.day_of_week == SUNDAY) & dates.month.isin(MONTHS_FORWARD)]
+    if len(short):
+        warn(
+            f"In {table.source}, {short[0]:%Y-%m-%d} is an hour short, as when clocks go forward. "
+            "If the days are local, pass --timezone, such as --timezone Europe/London."
+        )
