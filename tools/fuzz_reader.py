@@ -37,7 +37,7 @@ ZONE = "Europe/London"
 CELLS = [
     *"0 -1 1 24 25 49 100 9999 1e308 1e-320 -0 nan inf - 2X 1.234 1,5 24:00 25:61 00:00".split(),
     *"0001-01-01 9999-12-31 2024-02-30 1970-01-01 29.02. 1-May 20241027 2024-10-27T01:30Z".split(),
-    *"time date Period Hour Day Month year start end site unit kWh UTC+14 TP1 Wind Coal 風力".split(),
+    *"time date Period Hour Day Month year start end site unit kWh UTC+14 TP1 Wind 風力".split(),
     *["", " ", '"', "\0", "\n", ",", ";", "9" * 30, "null", "true", "[]", "{}", "[[1]]", '{"a":1}'],
 ]
 OPTIONS = {

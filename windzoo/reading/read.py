@@ -164,10 +164,11 @@ def read(
     shown = (timezone or parts[0].stamps.zone) if parts[0].zoned else timezone
     zone = (shown or "UTC") if parts[0].zoned else None
     check_extent(readings.instants, zone)
-    if hold:
-        readings = held(readings, wanted, memory.edge or parts[0].edge, memory.roles, zone)
     hindsight = Hindsight()
-    readings, cadence = with_cadence(readings, parts, memory.step, wanted, hindsight)
+    if hold:
+        readings, cadence = held(readings, wanted, memory.edge or parts[0].edge, memory.roles, zone)
+    else:
+        readings, cadence = with_cadence(readings, parts, memory.step, wanted, hindsight)
     memory.step = cadence.step
     days_in = zone if is_daily(wanted or cadence.step) else None  # local days have no zone
 

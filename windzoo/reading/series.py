@@ -28,7 +28,7 @@ from windzoo.reading.times.stated_zone import zone_to_use
 from windzoo.reading.times.written import from_text
 from windzoo.reading.times.zones import check_zones
 from windzoo.support.errors import WindzooError, listed, warn
-from windzoo.support.spans import Span, parse_span
+from windzoo.support.spans import DAY_NS, Span, parse_span
 
 _ISSUE_NAME = re.compile(r"issued?(?:time|at|date|datetime)?|available(?:at|time)")
 
@@ -43,7 +43,8 @@ class Form:
         usual_order: That of day and month.
         usual_step: The spacing of their stamps [ns].
         first_day: The number that they gave to the day of `origin`.
-        as_written: Whether they were read with no heed to a zone that they state.
+        as_written: Whether they were read by a release that heeded no stated zone, no pair of
+            edges and no period, and averaged all repeats. Its models are given the same.
     """
 
     time: str | Sequence[str] | None = None
@@ -94,7 +95,7 @@ def read_parts(
     may_add = site is not None and not runs  # the weather of several places has no sum
     parts = unfolded(parts, as_names(form.target), form.timezone, may_add=may_add)
     parts = in_zone(parts, form.timezone, zoned=zoned, runs=runs)
-    for part in parts:
+    for part in [] if form.as_written else parts:
         check_repeats(part, runs=runs)
     return parts
 
@@ -187,7 +188,10 @@ def _columns_in(table: Table, form: Form, runs: bool) -> _TimeColumns:
     issued = _issue_column(table, form.issued, runs)
     # Weather need not call its time what the measurements do.
     wanted = form.time if not runs or _has(table, form.time) else None
-    return _TimeColumns(pairs.find_time(table, wanted, [issued] if issued else []), issued)
+    time = pairs.find_time(table, wanted, [issued] if issued else [])
+    if form.as_written and (form.usual_step or 0) >= DAY_NS:
+        time = time[:1] + [name for name in time[1:] if not time_columns.names_periods(name)]
+    return _TimeColumns(time, issued)
 
 
 def _has(table: Table, names: str | Sequence[str] | None) -> bool:

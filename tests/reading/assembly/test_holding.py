@@ -39,3 +39,8 @@ def test_days_are_local_and_a_long_silence_is_named():
     with pytest.warns(WindzooWarning, match="held for 36h"):
         plant = windzoo.read(rows, step="1d", hold=True, timezone="Asia/Kolkata")
     assert plant.values.ravel().tolist() == [2, 3, 4]
+
+
+def test_a_lone_row_makes_no_day():
+    with pytest.raises(windzoo.WindzooError, match="no values"):
+        windzoo.read(log([5], power=[1]), step="1d", hold=True, timezone="America/Santiago")

@@ -30,3 +30,8 @@ def test_wind_is_a_speed_beside_a_turbine_s_power_but_not_in_a_mix():
     mix = table(["Coal", "Wind", "Solar"])
     assert windzoo.read(mix, target="Solar", past="Wind").roles == {}
     assert inspect_files(mix, target="Solar").plant.variables == ("Solar",)
+
+
+@pytest.mark.parametrize("names", [["OPR_HR", "MW"], ["SettlementPeriod", "Quantity"]])
+def test_a_count_of_periods_is_no_target(names):
+    assert windzoo.read(table(names)).target == names[1]

@@ -2,16 +2,18 @@
 
 import gzip
 import io
+import random
 import zipfile
+from itertools import combinations, product
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import windzoo
 from windzoo import WindzooError, WindzooWarning
+from windzoo.reading.tables import limits
 
 TIMES = pd.date_range("2023-05-11", periods=80, freq="h")
 POWER = np.round(np.random.default_rng(0).uniform(-5, 2500, 80), 2)
@@ -37,50 +39,71 @@ TIME_NAMES = {
 }
 
 
-@st.composite
-def files(draw):
-    def one(*choices):
-        return draw(st.sampled_from(choices))
+FORMS = {
+    "clock": list(CLOCKS),
+    "separator": [",", ";", "\t", "|"],
+    "decimal": [".", ","],
+    "thousands": ["", " ", "'", "the other mark"],
+    "missing": ["", "NaN", "n/a", "-", "#N/A", "-9999"],
+    "quoted": [False, True],
+    "target": ["power", " POWER ", "Power (kW)"],
+    "order": ["rising", "falling", "mixed"],
+    "amid": ["nothing", "empty line", "empty cells", "header"],
+    "above": [[], [["Plant report"], []], [["Site:", "North"], ["Rated:", "2500"], []]],
+    "units": [False, True],
+    "below": [[], [[], ["Exported by the portal"]]],
+    "tail": [[], [""], ["", ""]],
+    "line_end": ["\n", "\r\n", "\r"],
+    "encoding": ["utf-8", "utf-8-sig", "utf-16", "cp1252"],
+    "packing": [None, "gzip", "zip"],
+}
 
-    separator, clock = one(",", ";", "\t", "|"), one(*CLOCKS)
-    decimal = one(".", ",")
-    thousands = one("", " ", "'", "." if decimal == "," else ",")
-    missing, quoted = one("", "NaN", "n/a", "-", "#N/A", "-9999"), draw(st.booleans())
+
+def mixes():
+    """Few mixes of the forms, in which every form meets every other."""
+    chance = random.Random(0)
+    choices = [[(name, at) for at in range(len(own))] for name, own in FORMS.items()]
+    unmet = {pair for two in combinations(choices, 2) for pair in product(*two)}
+    while unmet:
+        needed = dict(min(unmet))
+        drawn = [
+            [(name, needed.get(name, at)) for name, at in map(chance.choice, choices)]
+            for _ in range(20)
+        ]
+        best = max(drawn, key=lambda mix: len(unmet.intersection(combinations(mix, 2))))
+        unmet -= set(combinations(best, 2))
+        yield SimpleNamespace(**{name: FORMS[name][at] for name, at in best})
+
+
+def saved(form):
+    other_mark = "." if form.decimal == "," else ","
+    thousands = form.thousands.replace("the other mark", other_mark)
 
     def number(value):
-        marks = str.maketrans({",": thousands, ".": decimal})
-        return missing if np.isnan(value) else f"{value:,.2f}".translate(marks)
+        marks = str.maketrans({",": thousands, ".": form.decimal})
+        return form.missing if np.isnan(value) else f"{value:,.2f}".translate(marks)
 
-    header = [*TIME_NAMES.get(clock, ["Timestamp"]), one("power", " POWER ", "Power (kW)"), "Größe"]
+    def stamp(time):
+        cells = CLOCKS[form.clock](time)
+        return [cells[0].replace(".", form.decimal)] if form.clock == "serial" else cells
+
+    header = [*TIME_NAMES.get(form.clock, ["Timestamp"]), form.target, "Größe"]
     rows = [
-        [
-            *(
-                cell.replace(".", decimal) if clock == "serial" else cell
-                for cell in CLOCKS[clock](time)
-            ),
-            number(value),
-            number(1.5),
-        ]
-        for time, value in zip(TIMES, POWER, strict=True)
+        [*stamp(time), number(value), number(1.5)] for time, value in zip(TIMES, POWER, strict=True)
     ]
-    rows = one(rows, rows[::-1], rows[1::2] + rows[::2])
-    rows[40:40] = one([], [[]], [[""] * len(header)], [header])
-    above = one([], [["Plant report"], []], [["Site:", "North"], ["Rated:", "2500"], []])
-    units = one([], [[*[""] * (len(header) - 2), "[kW]", "[m/s]"]])
-    below = one([], [[], ["Exported by the portal"]])
-    tail = one([], [""], ["", ""])
+    rows = {"rising": rows, "falling": rows[::-1], "mixed": rows[1::2] + rows[::2]}[form.order]
+    amid = {"empty line": [[]], "empty cells": [[""] * len(header)], "header": [header]}
+    rows[40:40] = amid.get(form.amid, [])
+    units = [[*[""] * (len(header) - 2), "[kW]", "[m/s]"]] if form.units else []
     lines = [
-        separator.join(
-            f'"{cell}"' if quoted or separator in cell else cell for cell in row + tail * bool(row)
+        form.separator.join(
+            f'"{cell}"' if form.quoted or form.separator in cell else cell
+            for cell in row + form.tail * bool(row)
         )
-        for row in [*above, header, *units, *rows, *below]
+        for row in [*form.above, header, *units, *rows, *form.below]
     ]
-    data = (
-        one("\n", "\r\n", "\r")
-        .join([*lines, ""])
-        .encode(one("utf-8", "utf-8-sig", "utf-16", "cp1252"))
-    )
-    return one(data, gzip.compress(data), zipped({"export.csv": data}))
+    data = form.line_end.join([*lines, ""]).encode(form.encoding)
+    return {None: data, "gzip": gzip.compress(data), "zip": zipped({"a.csv": data})}[form.packing]
 
 
 def zipped(members):
@@ -97,11 +120,11 @@ def assert_is_the_table(plant):
 
 
 @pytest.mark.filterwarnings("ignore")
-@settings(max_examples=300)
-@given(data=files())
-def test_any_mix_of_forms_reads_back(tmp_path, data):
-    (tmp_path / "export").write_bytes(data)
-    assert_is_the_table(windzoo.read(tmp_path / "export", target="power"))
+def test_any_mix_of_forms_reads_back(tmp_path):
+    for form in mixes():
+        print(form)  # shown if it fails
+        (tmp_path / "export").write_bytes(saved(form))
+        assert_is_the_table(windzoo.read(tmp_path / "export", target="power"))
 
 
 def workbook():
@@ -126,27 +149,24 @@ def test_the_format_is_told_by_content(tmp_path, data):
     assert_is_the_table(windzoo.read(tmp_path / "file.txt"))
 
 
-@st.composite
-def damaged(draw):
-    data = bytearray(draw(st.sampled_from([*SOUND, SOUND[0], SOUND[0], b""])))
-    noise = st.one_of(
-        st.binary(max_size=20), st.text(',;"\n\t -:.0123456789eT', max_size=30).map(str.encode)
-    )
-    for _ in range(draw(st.integers(1, 4))):
-        at = draw(st.integers(0, len(data)))
-        data[at : at + draw(st.sampled_from([0, 1, 9, 10**6]))] = draw(noise)
+def damaged(chance):
+    data = bytearray(chance.choice([*SOUND, SOUND[0], SOUND[0], b""]))
+    for _ in range(chance.randint(1, 4)):
+        typed = bytes(chance.choices(b',;"\n\t -:.0123456789eT', k=chance.randint(0, 30)))
+        noise = chance.choice([typed, chance.randbytes(chance.randint(0, 20))])
+        at = chance.randint(0, len(data))
+        data[at : at + chance.choice([0, 1, 9, 10**6])] = noise
     return bytes(data)
 
 
 @pytest.mark.filterwarnings("ignore")
-@settings(max_examples=500)
-@given(data=damaged())
-def test_damaged_bytes_give_a_plant_or_a_windzoo_error(tmp_path, data):
-    (tmp_path / "file").write_bytes(data)
-    try:
-        assert len(windzoo.read(tmp_path / "file")) > 0
-    except WindzooError as error:
-        assert len(str(error)) > 20
+def test_damaged_bytes_give_a_plant_or_a_windzoo_error(tmp_path):
+    for seed in range(500):
+        (tmp_path / "file").write_bytes(damaged(random.Random(seed)))
+        try:
+            assert len(windzoo.read(tmp_path / "file")) > 0
+        except WindzooError as error:
+            assert len(str(error)) > 20
 
 
 def test_a_folder_is_one_series_and_its_other_files_are_named(tmp_path):
@@ -239,8 +259,9 @@ def test_one_far_stamp_builds_no_grid(tmp_path, year):
 
 
 @pytest.mark.parametrize("pack", [gzip.compress, lambda data: zipped({"a.csv": data})])
-def test_a_small_archive_does_not_unpack_without_end(tmp_path, pack):
-    (tmp_path / "a").write_bytes(pack(bytes(80 * 2**20)))
+def test_a_small_archive_does_not_unpack_without_end(tmp_path, monkeypatch, pack):
+    monkeypatch.setattr(limits, "FREELY_UNPACKED", 2**22)
+    (tmp_path / "a").write_bytes(pack(bytes(5 * 2**20)))
     with pytest.raises(WindzooError, match="limit"):
         windzoo.read(tmp_path / "a")
 
@@ -254,7 +275,8 @@ def test_too_many_columns_or_sites_are_refused(tmp_path):
 
 
 def test_names_over_two_rows_and_a_unit_above_them(tmp_path):
-    text = "単位[MW]\nDATE,TIME,需要,供給力\n,,,火力,風力実績\n2024/5/1,1:00,9,7,2\n2024/5/1,2:00,8,5,3\n"
+    text = "単位[MW]\nDATE,TIME,需要,供給力\n,,,火力,風力実績\n"
+    text += "2024/5/1,1:00,9,7,2\n2024/5/1,2:00,8,5,3\n"
     (tmp_path / "a.csv").write_text(text, "cp932")
     plant = windzoo.read(tmp_path / "a.csv", time=["DATE", "TIME"], past="需要")
     assert (plant.target, plant.unit) == ("風力実績", "MW")

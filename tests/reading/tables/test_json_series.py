@@ -31,6 +31,10 @@ SHAPES = {
     "named lists": {"unix_seconds": EPOCHS, "types": [{"name": "power", "data": POWER}]},
     "pairs": {"power": [[1000 * t, v] for t, v in zip(EPOCHS, POWER, strict=True)]},
     "rows": {"columns": ["time", "power"], "data": PAIRS},
+    "row numbers": {"time": dict(enumerate(STAMPS)), "power": dict(enumerate(POWER))},
+    "named numbers": [
+        {"from": t, "mix": [{"fuel": "gas", "MW": 1}, {"fuel": "power", "MW": v}]} for t, v in PAIRS
+    ],
     "rows under names": [["time", "power"], *PAIRS],
     "by time": {"parameter": {"power": dict(PAIRS), "wind": dict(PAIRS)}},
     "records by time": {time: {"power": value} for time, value in PAIRS},

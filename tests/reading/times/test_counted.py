@@ -107,3 +107,10 @@ def test_the_recipe_reads_a_day_that_has_only_begun(count):
     recipe = windzoo.read(three_days(LONDON, "2024-06-01", "30min")[1], timezone=LONDON).recipe
     starts, rows = three_days(LONDON, "2024-10-27", "30min")
     assert_reads(windzoo.read(rows[:count], **recipe), starts, rows[:count])
+
+
+def test_a_model_of_an_early_release_still_gets_its_daily_means():
+    _, rows = three_days(LONDON, "2024-06-01", "30min")
+    with pytest.warns(WindzooWarning, match="averaged"):
+        plant = windzoo.read(rows, target="MW", learned={"step": pd.Timedelta("1D").value})
+    np.testing.assert_allclose(plant.values.ravel(), rows.groupby("Date")["MW"].mean(), rtol=1e-6)

@@ -1,5 +1,6 @@
 """Which edge a stamp names, and which zone a file states."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -94,10 +95,14 @@ def test_letters_of_the_named_zone_yield_to_it(tmp_path):
     assert plant.times[0] == pd.Timestamp("2024-07-13 18:00Z")
 
 
+def weather_of(plant):
+    return plant.weather[0].gather(np.array([0]), np.array([0]), len(plant)).ravel().tolist()
+
+
 def test_weather_is_moved_to_the_clock_of_the_measurements(tmp_path):
     weather = written(tmp_path, "utc_offset_seconds,39600\n\n", file="w.csv", column="ghi")
     plant = windzoo.read(written(tmp_path), weather=weather, timezone="Australia/Sydney")
-    assert plant.weather[0].first == plant.XX
+    assert weather_of(plant)[:7] == POWER[1:]
     with pytest.raises(WindzooError, match="timezone='UTC'"):
         windzoo.read(written(tmp_path, name="time UTC"), weather=weather)
 
@@ -105,7 +110,7 @@ def test_weather_is_moved_to_the_clock_of_the_measurements(tmp_path):
 def test_weather_with_no_zone_takes_the_stated_one(tmp_path):
     weather = written(tmp_path, file="w.csv", column="ghi")
     plant = windzoo.read(written(tmp_path, "Timezone: Asia/Tokyo\n"), weather=weather)
-    assert plant.to_frame()["ghi"].tolist() == POWER
+    assert weather_of(plant) == POWER
 
 
 def test_the_recipe_of_an_early_release_reads_stamps_as_written(tmp_path):

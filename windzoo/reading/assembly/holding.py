@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,9 @@ import pandas as pd
 from windzoo.data import roles
 from windzoo.reading.assembly.grid import Grid, NoGridError, marked, span_text, stamp_text
 from windzoo.reading.assembly.readings import TARGET, Readings, check_size, rows_by_site
-from windzoo.reading.assembly.steps import jitter
+from windzoo.reading.assembly.steps import Cadence, jitter
 from windzoo.reading.times.zones import wall_clock
-from windzoo.support.errors import warn
+from windzoo.support.errors import WindzooError, warn
 from windzoo.support.spans import DAY_NS, HOUR_NS, SECOND_NS
 
 _ENOUGH = 0.5  # of an interval, as for any mean
@@ -25,7 +24,7 @@ _FEW_ROWS = 30
 
 def held(
     readings: Readings, wanted: int | None, edge: str, found: dict[str, str], zone: str | None
-) -> Readings:
+) -> tuple[Readings, Cadence]:
     """Regular readings: each interval's mean over time, or a counter's last value.
 
     They have the `wanted` step, or hours if that is longer, from which local days can be made.
@@ -54,7 +53,7 @@ def held(
                 regular = _means(log.instants, column, edges)
             values[:, log.site[0], at] = regular
     grid = Grid(first + step if edge == "end" else first, step, values)
-    return grid.readings(replace(readings, values=values))
+    return grid.readings(readings), Cadence(step, first % step)
 
 
 def _carried(values: np.ndarray) -> np.ndarray:
@@ -108,7 +107,10 @@ def warn_if_unheld(readings: Readings, step: int, grid: Grid) -> None:
     is_coarser_step = len(long) and np.mean(long == np.median(long)) > _MOST_GAPS
     if len(long) >= _MANY_GAPS * len(spacings) and not is_coarser_step:
         way_out = "--hold" if grid.step != step else "--hold and --step"
-        warn(
+        message = (
             f"The rows come at uneven times, and leave {np.isnan(output).mean():.0%} of the steps "
             f"empty. If a value is written only when it changes, pass {way_out}."
         )
+        if np.isnan(grid.values[..., TARGET]).all():
+            raise WindzooError(message)
+        warn(message)

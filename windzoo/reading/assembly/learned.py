@@ -32,7 +32,7 @@ class Learned:
         cell_units: The unit of each column that has units in its cells, by its plain name.
         sites: The sites that had rows.
         first_day: The number of the origin's day, in files that count their days.
-        as_written: Whether a zone that the files state is ignored, as early releases did.
+        as_written: Whether an early release read them, which heeded no stated zone or period.
     """
 
     step: int | None = None

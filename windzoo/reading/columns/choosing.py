@@ -12,6 +12,7 @@ from windzoo.reading.columns.naming import role_of
 from windzoo.reading.columns.row_index import is_row_index
 from windzoo.reading.part import Part
 from windzoo.reading.tables import cells
+from windzoo.reading.times.time_columns import names_periods
 from windzoo.support.errors import WindzooError, listed, note, unknown
 
 NOT_OUTPUT = re.compile(
@@ -79,7 +80,8 @@ def target_candidates(parts: Sequence[Part]) -> list[str]:
     for is_kind in _KINDS_OF_TARGET:
         if names := [name for name in outputs if is_kind(cells.words(name), units[name])]:
             return names
-    return possible
+    by_unit = [name for name in outputs if re.fullmatch("[kmg]?wh?", name.lower())]
+    return by_unit or [name for name in possible if not names_periods(name)] or possible
 
 
 def is_quantity(part: Part, name: str) -> bool:

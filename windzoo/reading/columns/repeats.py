@@ -25,7 +25,7 @@ def check_repeats(part: Part, *, runs: bool) -> None:
     stamp = shared.groupby(list(keys)).ngroup().to_numpy()
     free = [name for name in part.table.columns if name not in (*part.time, part.site, part.issued)]
     cells = pd.DataFrame({name: part.labels(name)[0][shared.index] for name in free})
-    distinct = ~cells.set_index(stamp).reset_index(names="\0").duplicated().to_numpy()
+    distinct = ~pd.DataFrame(np.c_[stamp, cells.to_numpy(np.int64)]).duplicated().to_numpy()
     stamp = stamp[distinct]
     cells = cells[distinct]
     rows = np.bincount(stamp)

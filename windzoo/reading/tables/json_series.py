@@ -22,7 +22,7 @@ _OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
 _DEEPEST = 40  # levels; real answers have fewer than ten
 _EPOCH_OR_COMPACT = re.compile(r"\d{8,19}")
 _MICROSOFT_DATE = re.compile(r"/Date\((\d+)(?:[+-]\d{4})?\)/")
-_NAMES_KEY = re.compile("columns?|fields|headers?|keys|names|labels")
+_NAMES_KEY = re.compile("columns?|fields|headers?|keys|names|labels|meta")
 _LABEL_KEYS = ("name", "label", "type", "id", "key", "parameter", "variable")
 _RIVAL_SHARE = 0.01  # of the longest series' rows: shorter ones are summaries or facts
 
@@ -170,6 +170,8 @@ def _flat(record: dict[str, Any], in_lists: bool = True, depth: int = 0) -> dict
     for key, value in record.items():
         if in_lists and isinstance(value, list) and len(value) == 1:
             value = value[0]
+        if in_lists and isinstance(value, list):
+            value = _by_label(value)
         if _is_plain(value):
             flat[key] = value
         elif isinstance(value, dict) and depth < _DEEPEST and in_lists:
@@ -177,6 +179,19 @@ def _flat(record: dict[str, Any], in_lists: bool = True, depth: int = 0) -> dict
                 is_vague = inner in ("value", "unit", "units") or inner in flat or inner in record
                 flat[f"{key} {inner}".removesuffix(" value") if is_vague else inner] = cell
     return flat
+
+
+def _by_label(items: list[Any]) -> dict[str, Any]:
+    """Records such as `{"fuel": "wind", "MW": 5}`, each of one name and one number, by name."""
+    numbers = {}
+    for item in items:
+        values = list(item.values()) if isinstance(item, dict) else []
+        names = [value for value in values if isinstance(value, str)]
+        others = [value for value in values if not isinstance(value, str)]
+        if len(names) != 1 or len(others) != 1 or _is_stamp(names[0]):
+            return {}
+        numbers[names[0]] = others[0]
+    return numbers
 
 
 def _from_records(records: list[dict[str, Any]]) -> Columns:
@@ -208,12 +223,13 @@ def _from_rows(rows: list[list[Any]], path: tuple[str, ...], facts: dict[str, An
         names = first
         rows = rows[1:]
     if names is None:
-        if not _is_stamp(first[0]):
+        if not any(map(_is_stamp, first)):
             return {}
-        others = [f"column {at + 1}" for at in range(1, len(first))]
-        names = ["time", *(others if len(others) > 1 else [_value_name(path)])]
+        names = [f"column {at + 1}" for at in range(len(first))]
+        if len(first) == 2 and _is_stamp(first[0]):
+            names = ["time", _value_name(path)]
     columns = _from_records([dict(zip(names, row, strict=False)) for row in rows])
-    index = facts.get("index")  # as pandas splits a frame
+    index = facts.get("index", [])  # as pandas splits a frame
     if _is_plain_list(index) and len(index) == len(rows) and _is_stamp(index[0]):
         return {"time": index} | columns
     return columns
@@ -221,10 +237,10 @@ def _from_rows(rows: list[list[Any]], path: tuple[str, ...], facts: dict[str, An
 
 def _names_nearby(facts: dict[str, Any], count: int) -> list[str] | None:
     for key, value in reversed(facts.items()):
-        if _NAMES_KEY.fullmatch(cells.plain(key)) and isinstance(value, list):
+        if _NAMES_KEY.search(cells.plain(key)) and isinstance(value, list):
             names = [_label(each) if isinstance(each, dict) else each for each in value]
             if len(names) == count and all(isinstance(name, str) for name in names):
-                return names
+                return list(map(str, names))
     return None
 
 
@@ -251,6 +267,7 @@ def _by_time(node: dict[str, Any], path: tuple[str, ...]) -> Columns:
 
 def _parallel(node: dict[str, Any]) -> Columns:
     """A list of times, and the lists of its length: beside it, or one level down."""
+    node = _without_row_numbers(node)
     lists = {key: value for key, value in node.items() if _is_plain_list(value)}
     times = [values for values in lists.values() if _is_stamp(values[0])]
     if not times:
@@ -265,6 +282,22 @@ def _parallel(node: dict[str, Any]) -> Columns:
                 lists |= {label: own[0]} if len(own) == 1 else {}
     columns = {key: own for key, own in lists.items() if _is_plain_list(own) and len(own) == length}
     return columns if len(columns) > 1 else {}
+
+
+def _without_row_numbers(node: dict[str, Any]) -> dict[str, Any]:
+    """Columns as lists, where each is an object keyed by the same row numbers, as pandas writes."""
+    first = next(iter(node.values()), None)
+    if (
+        not isinstance(first, dict)
+        or not all(map(str.isdigit, first))
+        or any(map(_is_stamp, first))
+    ):
+        return node
+    if not all(
+        isinstance(column, dict) and column.keys() == first.keys() for column in node.values()
+    ):
+        return node
+    return {name: [column[row] for row in first] for name, column in node.items()}
 
 
 def _side_by_side(series: list[_Series], path: tuple[str, ...]) -> list[_Series]:

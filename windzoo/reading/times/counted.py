@@ -48,7 +48,7 @@ class PeriodHints:
 class _Count(NamedTuple):
     """(row,) Each period's position in its day, from 0; and the periods' length [ns]."""
 
-    index: np.ndarray
+    position: np.ndarray
     step: int
 
 
@@ -148,8 +148,8 @@ def _stamps(
     table: Table, name: str, days: Stamps, count: _Count, zone: str | None, by_clock: bool = False
 ) -> Stamps:
     """The starts of the periods. `by_clock` is what to assume of a day that does not show it."""
-    timed = (days.clock != NO_TIME) & np.isfinite(count.index)
-    since = np.where(timed, count.index, 0).astype(np.int64) * count.step
+    timed = (days.clock != NO_TIME) & np.isfinite(count.position)
+    since = np.where(timed, count.position, 0).astype(np.int64) * count.step
     if days.offset is not None and days.offset.any():  # each day says when it begins
         return replace(days, clock=np.where(timed, days.clock + since, NO_TIME))
     zone = days.zone or zone

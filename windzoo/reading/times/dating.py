@@ -86,7 +86,7 @@ def find_undated(table: Table, names: Sequence[str]) -> Undated | None:
         if (is_time or name == names[0]) and _lacks_year(table, name):
             return Undated(name, is_written=True)
     day = parts.get("day_of_year")
-    if day in names and np.nanmax(table.numbers(day), initial=0) < _MOST_DAYS:
+    if day and day in names and np.nanmax(table.numbers(day), initial=0) < _MOST_DAYS:
         return Undated(day)
     return None
 

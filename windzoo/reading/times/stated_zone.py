@@ -115,8 +115,8 @@ def _in_text(text: str) -> Statement | None:
         return Statement(named[0], is_explicit=True)
     if _WITH_CITIES.search(text):
         return None
-    for zone, letters in _WITH_SUMMER.items():
-        if re.search(letters, text, re.IGNORECASE):
+    for zone, both in _WITH_SUMMER.items():
+        if re.search(both, text, re.IGNORECASE):
             return Statement(zone, is_explicit=True)
     if offset := _OFFSET.search(text):
         minutes = 60 * int(offset[2]) + int(offset[3] or 0)
