@@ -46,3 +46,9 @@ def test_a_day_sent_again_is_a_correction_and_null_data_is_missing(tmp_path):
 def test_a_day_with_too_few_values_is_named(tmp_path):
     with pytest.raises(WindzooError, match="Line 3 .*NEM12"):
         read(tmp_path, channel("X", "B1", VALUES[:, :40]))
+
+
+def test_a_file_that_a_spreadsheet_saved_again(tmp_path):
+    text = "\n".join(["100,NEM12,1,A,B", *channel("X", "B1", VALUES)])
+    (tmp_path / "a.csv").write_text("sep=;\n" + text.replace(",", ";").replace(".", ","))
+    assert windzoo.read(tmp_path / "a.csv").values.ravel().tolist() == VALUES.ravel().tolist()

@@ -50,8 +50,7 @@ def test_files_are_counted_before_any_is_parsed(tmp_path, monkeypatch):
         windzoo.read(tmp_path / "a.zip")
 
 
-def test_a_gzip_is_refused_at_its_first_endless_stretch(tmp_path, monkeypatch):
-    monkeypatch.setattr(limits, "FREELY_UNPACKED", 2**23)
+def test_a_gzip_is_refused_at_its_first_endless_stretch(tmp_path):
     noise = gzip.compress(np.random.default_rng(0).bytes(2**20), 0)
     (tmp_path / "a.gz").write_bytes(noise + gzip.compress(bytes(2**22)) * 250)
     read = windzoo.read

@@ -114,3 +114,11 @@ def test_a_model_of_an_early_release_still_gets_its_daily_means():
     with pytest.warns(WindzooWarning, match="averaged"):
         plant = windzoo.read(rows, target="MW", learned={"step": pd.Timedelta("1D").value})
     np.testing.assert_allclose(plant.values.ravel(), rows.groupby("Date")["MW"].mean(), rtol=1e-6)
+
+
+def test_periods_as_a_spreadsheet_leaves_them():
+    _, rows = three_days(LONDON, "2024-06-01", "30min")
+    rows["Period"] = rows["Period"].map("{:.1f}".format).mask(rows.index == 5, "#N/A")
+    with pytest.warns(WindzooWarning, match="1 rows have no time"):
+        plant = windzoo.read(rows)
+    np.testing.assert_array_equal(plant.values.ravel(), rows["MW"].mask(rows.index == 5))

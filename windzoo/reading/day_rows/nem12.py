@@ -18,7 +18,7 @@ from windzoo.reading.tables.table import NoTableError, Table
 from windzoo.support.errors import WindzooError
 
 _OPENING = re.compile(
-    rb'\s*"?(?:100"?([,;\t])"?NEM1[23]|200"?([,;\t])[^\n]*\n"?300"?[,;\t]"?\d{8})'
+    rb'\s*(?:sep=.\s+)?"?(?:100"?([,;\t]) ?"?NEM1[23]|200"?([,;\t])[^\n]*\n"?300"?[,;\t]"?\d{8})'
 )
 _CHANNEL = "200"
 _DAY = "300"
@@ -68,6 +68,8 @@ def _days(source: str, lines: list[str], separator: str) -> dict[tuple[_Channel,
     for line, text in enumerate(lines, 1):
         try:
             row = [cell.strip() for cell in next(csv.reader([text], delimiter=separator), [])]
+            if separator == ";":  # a spreadsheet saved it, with the decimal mark of its country
+                row = [cell.replace(",", ".") for cell in row]
             if row[:1] == [_CHANNEL]:
                 channel = _channel(row)
             elif row[:1] == [_DAY]:

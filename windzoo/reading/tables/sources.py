@@ -21,6 +21,7 @@ _TABLE_SUFFIXES = {
 }
 _DEEPEST = 3  # archives within each other
 _CHUNK_BYTES = 2**22
+_STRETCH_BYTES = 2**24  # chosen to be quick to unpack, and longer than any idle run of a table
 _SPLIT = "Read a shorter period, or fewer columns."
 _GZIP = b"\x1f\x8b"
 ZIP = b"PK\x03\x04"
@@ -150,17 +151,18 @@ def _unpacked(blob: Blob, depth: int, room: _Room | None = None) -> Iterator[Blo
         ) from error
 
 
-def _drain(stream: IO[bytes] | gzip.GzipFile, packed: IO[bytes], name: str, room: _Room) -> bytes:
+def _drain(stream: IO[bytes] | gzip.GzipFile, packed: io.BytesIO, name: str, room: _Room) -> bytes:
     """All of a stream. Each stretch is held to the limit, so that a refusal comes early."""
     chunks = []
     stretch = 0
     began = packed.tell()
+    is_small = len(packed.getvalue()) * limits.MOST_PACKING <= limits.FREELY_UNPACKED
     while chunk := stream.read(_CHUNK_BYTES):
         room.left -= len(chunk)
         stretch += len(chunk)
         if room.left < 0:
             raise _endless(name)
-        if stretch > limits.FREELY_UNPACKED:
+        if stretch >= _STRETCH_BYTES and not is_small:
             if stretch > limits.MOST_PACKING * (packed.tell() - began):
                 raise _endless(name)
             stretch = 0

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
 from windzoo.reading.times.edge_words import says_end
 from windzoo.reading.times.stamps import NO_TIME, Stamps
@@ -23,8 +24,8 @@ SUNDAY = 6
 MONTHS_FORWARD = (3, 9, 10)
 """In which clocks go forward, north or south of the equator."""
 
-# "7", "HE07" and "07:00"; "2X" and "3B" mark the hour that comes twice.
-_NUMBER = re.compile(r"[A-Za-z]{0,3} ?(\d{1,4})(?::00(?::00)?)? ?[A-Za-z*]?")
+# "7", "7.0", "HE07" and "07:00"; "2X" and "3B" mark the hour that comes twice.
+_NUMBER = re.compile(r"[A-Za-z]{0,3} ?(\d{1,4})(?::00(?::00)?|[.,]0+)? ?[A-Za-z*]?")
 _MOST_HOURS = 25  # of a day
 _FIRST_DAYS = 3  # show how periods are counted, so that no later row has a say
 _BEFORE_MIDNIGHT = 12 * HOUR_NS  # noon, which no zone skips or repeats
@@ -53,15 +54,15 @@ class _Count(NamedTuple):
 
 
 def numbers_in(table: Table, name: str) -> np.ndarray | None:
-    """(row,) A column's counts, NaN where it is blank. None if it holds anything else."""
+    """(row,) A column's counts, NaN for a blank or a stray word. None if it holds other things."""
     codes, labels = table.labels(name)
-    numbers = []
-    for label in labels:
-        match = _NUMBER.fullmatch(label)
-        if label and not match:
+    numbers = np.full(len(labels), np.nan)
+    for at, label in enumerate(labels):
+        if match := _NUMBER.fullmatch(label):
+            numbers[at] = int(match[1])
+        elif cells.kind_of(label) in (cells.NUMBER, cells.TIME):
             return None
-        numbers.append(float(match[1]) if match else np.nan)
-    return np.array(numbers)[codes] if any(labels) else None
+    return numbers[codes] if np.isfinite(numbers[codes]).mean() > 1 / 2 else None
 
 
 def fills_day(days: Stamps, numbers: np.ndarray) -> bool:
