@@ -50,6 +50,7 @@ nav:
   - Forecasting:
       - Command line: cli.md
       - Reading files: reading.md
+      - Grid operators, meters and portals: layouts.md
       - Data quality: quality.md
       - Weather: weather.md
       - Sites and availability: side-files.md

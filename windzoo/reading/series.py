@@ -24,7 +24,7 @@ from windzoo.reading.times.counted import PeriodHints
 from windzoo.reading.times.date_order import AmbiguousDatesError, OrderHints, order_of
 from windzoo.reading.times.joining import read_stamps
 from windzoo.reading.times.stamps import NO_TIME, Stamps
-from windzoo.reading.times.stated_zone import zone_to_use
+from windzoo.reading.times.stated_zone import offsets_in_rows, zone_to_use
 from windzoo.reading.times.written import from_text
 from windzoo.reading.times.zones import check_zones
 from windzoo.support.errors import WindzooError, listed, warn
@@ -116,6 +116,8 @@ def stamped_parts(source: Source, form: Form, *, runs: bool, zoned: bool = False
         found = replace(stamps[table], order=stamps[table].order or own.order)
         if found.offset is None and found.zone is None:
             found = replace(found, zone=stated[table])
+            if not (stated[table] or form.as_written) and (form.timezone or zoned):
+                found = replace(found, offset=offsets_in_rows(table))
         if not found.starts and not form.as_written and pairs.is_start(table, own.time):
             found = replace(found, starts=True)
         parts.append(_part(table, own, found, form.timezone))
@@ -132,6 +134,8 @@ def _stated(table: Table, own: _TimeColumns, form: Form, runs: bool, zoned: bool
 def in_zone(parts: list[Part], zone: str | None, *, zoned: bool, runs: bool) -> list[Part]:
     """The parts with their clock times as instants. `zoned` and `runs` are as in `read_parts`."""
     zoned = zoned or any(part.zoned for part in parts)
+    for part in parts:
+        _warn_if_not_fixed(part)
     parts = [part if part.zoned else _localised(part, zone, zoned) for part in parts]
     for part in parts:
         if part.zoned or runs:
@@ -140,6 +144,15 @@ def in_zone(parts: list[Part], zone: str | None, *, zoned: bool, runs: bool) -> 
             warn(f"In {part.table.source}: {doubt}")
     check_zones([(part.table.source, part.zoned) for part in parts])
     return parts
+
+
+def _warn_if_not_fixed(part: Part) -> None:
+    """A file may state its winter offset, and still follow summer time."""
+    zone = part.stamps.zone or ""
+    if part.zoned or not zone.startswith("UTC"):
+        return
+    if doubt := zones.clock_change_doubt(part.stamps.clock, _series(part)):
+        warn(f"{part.table.source} states {zone}. {doubt} Take {zone} out of the file first.")
 
 
 def _time_columns(
@@ -189,6 +202,8 @@ def _columns_in(table: Table, form: Form, runs: bool) -> _TimeColumns:
     # Weather need not call its time what the measurements do.
     wanted = form.time if not runs or _has(table, form.time) else None
     time = pairs.find_time(table, wanted, [issued] if issued else [])
+    sites = [table.find(name) for names in as_names(form.site) for name in names.split(",")]
+    time = time[:1] + [name for name in time[1:] if name not in sites]
     if form.as_written and (form.usual_step or 0) >= DAY_NS:
         time = time[:1] + [name for name in time[1:] if not time_columns.names_periods(name)]
     return _TimeColumns(time, issued)

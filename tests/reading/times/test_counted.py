@@ -122,3 +122,14 @@ def test_periods_as_a_spreadsheet_leaves_them():
     with pytest.warns(WindzooWarning, match="1 rows have no time"):
         plant = windzoo.read(rows)
     np.testing.assert_array_equal(plant.values.ravel(), rows["MW"].mask(rows.index == 5))
+
+
+def test_a_tariff_s_period_and_a_plant_s_block_are_no_times():
+    starts, rows = three_days(LONDON, "2024-06-01", "1h")
+    hourly = rows.assign(Hora=rows["Period"], Period=starts.hour // 8 + 1)
+    plant = windzoo.read(pd.concat(hourly.assign(site=name) for name in "AB"))
+    assert plant.values[:, 0, 0].tolist() == rows["MW"].tolist()
+    blocks = rows[rows["Period"] <= 4].rename(columns={"Period": "Block"})
+    with pytest.raises(WindzooError, match="site='Block'"):
+        windzoo.read(blocks)
+    assert windzoo.read(blocks, site="Block").values.shape == (3, 4, 1)

@@ -116,3 +116,16 @@ def test_weather_with_no_zone_takes_the_stated_one(tmp_path):
 def test_the_recipe_of_an_early_release_reads_stamps_as_written(tmp_path):
     plant = windzoo.read(written(tmp_path, name="Time (UTC+2)"), learned={"edge": "end"})
     assert plant.times[0] == STARTS[0]
+
+
+def test_a_column_of_zones_gives_each_row_its_offset():
+    clocks = ["2024-10-27 01:00", "2024-10-27 02:00", "2024-10-27 02:00"]
+    rows = pd.DataFrame({"von": clocks, "Zeitzone von": ["CEST", "CEST", "CET"], "MW": [1, 2, 3]})
+    plant = windzoo.read(rows, timezone="UTC")
+    assert (plant.start, len(plant)) == (pd.Timestamp("2024-10-26 23:00Z"), 3)
+
+
+def test_a_fixed_offset_that_the_stamps_belie_is_named():
+    clocks = pd.date_range("2024-03-30", periods=48, freq="h", tz="CET").tz_localize(None)
+    with pytest.warns(WindzooWarning, match="states UTC.01:00.*clock change"):
+        windzoo.read(pd.DataFrame({"time (UTC+1)": clocks, "MW": POWER * 6}))

@@ -141,7 +141,8 @@ def _length(table: Table, name: str, days: Stamps, count: int, hints: PeriodHint
             return step
     raise WindzooError(
         f"In {table.source}, {name!r} counts {count} periods, which make no whole day. State "
-        "their length with --step, such as --step 30min."
+        "their length with --step, such as --step 30min. If it names sites, pass "
+        f"--site {name!r}."
     )
 
 

@@ -20,6 +20,7 @@ _KEY = re.compile(
     r"|tidszon|tidssone|tidszone|时区|タイムゾーン|(?:utc|gmt|time ?zone|tz) ?offset)"
     r"(?: (?:name|id|h|hours?|minutes|min|seconds|s))?"
 )
+_ZONE_COLUMN = re.compile(rf"{_KEY.pattern}\b")
 _ABOUT_TIMES = re.compile(r"\b(?:times|timestamps|stamps|zeiten|zeitangaben|zeitstempel|heures)\b")
 _OFFSET = re.compile(r"(?:UTC|GMT|^) ?([+\-−]) ?(\d{1,2})(?::?([0-5]\d))?(?![\d.])", re.IGNORECASE)
 _AREA_AND_CITY = re.compile(r"[A-Z][a-z]+(?:/[A-Z][\w+-]+)+")
@@ -80,6 +81,19 @@ def zone_to_use(table: Table, time: list[str], asked: str | None, is_needed: boo
             return asked
     note(f"The stamps of {table.source} are in {stated.zone}, as it states.")
     return stated.zone
+
+
+def offsets_in_rows(table: Table) -> np.ndarray | None:
+    """(row,) The offsets [ns] in a column such as `time zone`, with cells such as CET and CEST."""
+    for name in table.columns:
+        if not _ZONE_COLUMN.match(cells.words(name)):
+            continue
+        codes, labels = table.labels(name)
+        found = [_in_text(label) for label in labels]
+        offsets = [_offsets(each.zone) for each in found if each]
+        if len(offsets) == len(labels) and all(len(own) == 1 for own in offsets):
+            return np.array([own.pop() for own in offsets])[codes]
+    return None
 
 
 def _offsets(zone: str) -> set[int]:

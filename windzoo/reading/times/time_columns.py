@@ -44,6 +44,7 @@ _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?(?:Z|[+-]\d\d:?\d\d)?|12:
 
 _SAMPLE = 50  # cells
 _MOST_CELLS = 0.8  # the share of a sample that must agree, which allows for blanks and remarks
+_FEWEST_PERIODS = 1.5  # of a day or an hour, on average: two, less the gaps
 _EXCEL_DAYS = (20_000, 80_000)  # 1954 to 2119
 _LEAST_COMPACT_DATE = 19_000_000  # 1900 as YYYYMMDD; seconds since 1970 are larger still
 
@@ -204,10 +205,18 @@ def _counts_of_day(table: Table, taken: list[str], parts: dict[str, str]) -> lis
         return []
     named = [name for name in table.columns if name not in taken and names_periods(name)]
     counts = [name for name in named if numbers_in(table, name) is not None]
-    # A daily table may have a column of that name too, but it has no date twice.
-    dates = pd.DataFrame({name: table.labels(name)[0] for name in taken} if counts else {})
-    varying = [name for name in counts if len(table.labels(name)[1]) > 1]
-    return varying[:1] if dates.duplicated().any() else []
+    if not counts:
+        return []
+    times = pd.DataFrame({name: table.labels(name)[0] for name in taken})
+    distinct = len(times.drop_duplicates())
+    if distinct == 1 and "hour" not in parts:  # the file may end with its first period
+        return counts[:1]
+    # A tariff's period has such a name too, but does not divide the dates or the hours.
+    for name in counts:
+        divided = times.assign(**{name: table.labels(name)[0]}).drop_duplicates()
+        if len(divided) >= _FEWEST_PERIODS * distinct:
+            return [name]
+    return []
 
 
 def _clock_columns(table: Table, taken: list[str]) -> list[str]:
