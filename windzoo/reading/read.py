@@ -35,12 +35,12 @@ from windzoo.reading.series import Form, read_parts
 from windzoo.reading.side_files.availability_file import read_availability
 from windzoo.reading.side_files.measurements import Measurements
 from windzoo.reading.side_files.site_file import site_facts
+from windzoo.reading.side_files.weather_clock import check_same_clock, own_zone
 from windzoo.reading.side_files.weather_files import read_weather
 from windzoo.reading.tables.formats import Source
 from windzoo.reading.times.dating import Origin, check_origin
-from windzoo.reading.times.stated_zone import stated_zone
 from windzoo.reading.times.zones import check_zone, check_zones
-from windzoo.support.errors import WindzooError, unknown, warn
+from windzoo.support.errors import WindzooError, unknown
 from windzoo.support.spans import SECOND_NS, Span, parse_span
 
 Names = str | Sequence[str] | None
@@ -143,7 +143,7 @@ def read(
     _remember_form(memory, parts, stamps)
     forecasts: list[Part] = []
     if weather is not None:
-        weather_zone = weather_timezone or timezone or _stated_zone(parts[0])
+        weather_zone = weather_timezone or timezone or own_zone(parts[0])
         form = replace(form, site=site, sheet=None, timezone=weather_zone, usual_step=None)
         forecasts = _read_weather(weather, form, weather_time, parts, target, memory)
     if issued and not later and not any(part.issued for part in parts + forecasts):
@@ -282,12 +282,6 @@ def _origin_for_later_files(origin: str, parts: list[Part]) -> str:
     return max(origin, f"{earliest - pd.Timedelta(days=1):%Y-%m-%d}")  # an end may be 24:00
 
 
-def _stated_zone(part: Part) -> str | None:
-    """The zone that the part's file states, if its stamps were read in that."""
-    stated = stated_zone(part.table, part.time)
-    return stated.zone if stated and stated.zone == part.stamps.zone else None
-
-
 def _read_weather(
     weather: Source, form: Form, time: Names, parts: list[Part], target: Names, memory: Learned
 ) -> list[Part]:
@@ -298,21 +292,5 @@ def _read_weather(
             raise choosing.no_column(forecasts, name)
     check_zones([(files[0].table.source, files[0].zoned) for files in (parts, forecasts)])
     if not parts[0].zoned and not form.as_written:
-        _check_same_clock(parts[0], forecasts[0])
+        check_same_clock(parts[0], forecasts[0])
     return forecasts
-
-
-def _check_same_clock(measured: Part, weather: Part) -> None:
-    """Stamps with no zone are matched as written, which files that state two zones rule out."""
-    own = stated_zone(measured.table, measured.time)
-    other = stated_zone(weather.table, weather.time)
-    if own and other and own.zone != other.zone:
-        raise WindzooError(
-            f"{measured.table.source} is in {own.zone}, and {weather.table.source} in "
-            f"{other.zone}. To convert between them, pass --timezone {own.zone}."
-        )
-    if other and other.is_explicit and not own:
-        warn(
-            f"{weather.table.source} is in {other.zone}, and the measurements are taken to be so "
-            "too. If they are not, name their zone with --timezone."
-        )

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from windzoo.reading.day_rows.periods import Periods
-from windzoo.reading.times.counted import MONTHS_FORWARD, SUNDAY
+from windzoo.reading.times.periods.counted import MONTHS_FORWARD, SUNDAY
 from windzoo.reading.times.stamps import NO_TIME, Stamps
 from windzoo.reading.times.zones import as_times, wall_clock
 from windzoo.support.errors import WindzooError, warn

@@ -9,8 +9,8 @@ import numpy as np
 
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
-from windzoo.reading.times.counted import PER_HOUR
 from windzoo.reading.times.edge_words import says_end, says_start
+from windzoo.reading.times.periods.counted import PER_HOUR
 from windzoo.support.errors import WindzooError, listed
 from windzoo.support.spans import DAY_NS, HOUR_NS
 

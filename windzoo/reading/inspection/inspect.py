@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -58,7 +58,7 @@ def inspect_files(source: Source, **options: Any) -> Inspection:
     plant = quality = None
     with _collected_warnings() as said:
         options["timezone"] = check_zone(options.get("timezone"), "--timezone")
-        form = Form(**{each.name: options.get(each.name) for each in fields(Form)})
+        form = Form.of(options)
         parts = list(map(with_row_units, read_parts(source, form)))
         columns = _column_statistics(parts)
         options = _completed(parts, options)

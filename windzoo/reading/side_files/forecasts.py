@@ -12,9 +12,10 @@ from windzoo.data.plant import TOTAL, Plant
 from windzoo.data.quantiles import quantile_columns, quantile_name
 from windzoo.reading.columns.row_index import is_row_index
 from windzoo.reading.part import Part
-from windzoo.reading.series import Form, in_zone, stamped_parts
+from windzoo.reading.series import Form, in_zone
 from windzoo.reading.side_files import amounts, row_sites
 from windzoo.reading.side_files.forecast_times import valid_times
+from windzoo.reading.stamping import stamped_parts
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.formats import Source
 from windzoo.reading.times.date_order import order_of

@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow as pa
 
 from windzoo.reading.day_rows.nem12 import is_nem12, read_nem12
+from windzoo.reading.json_files.document import is_json, read_json
 from windzoo.reading.tables import cells, limits
 from windzoo.reading.tables.header import Heading
-from windzoo.reading.tables.json_series import is_json, read_json
 from windzoo.reading.tables.listing import listing
 from windzoo.reading.tables.sources import ZIP, Blob, blobs
 from windzoo.reading.tables.table import NoTableError, Table, cell_text, column_text

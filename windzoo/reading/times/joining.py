@@ -10,10 +10,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windzoo.reading.tables.table import Table
-from windzoo.reading.times import counted, time_columns, typed
-from windzoo.reading.times.counted import PeriodHints
+from windzoo.reading.times import time_columns, typed
 from windzoo.reading.times.date_order import NO_HINTS, OrderHints
 from windzoo.reading.times.edge_words import says_end, says_start
+from windzoo.reading.times.periods import counted
+from windzoo.reading.times.periods.counted import PeriodHints
 from windzoo.reading.times.stamps import NO_TIME, Stamps, calendar_days
 from windzoo.reading.times.written import from_text
 from windzoo.support.errors import WindzooError, listed

@@ -11,8 +11,8 @@ import pyarrow as pa
 
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import NoTableError, Table
-from windzoo.reading.times.counted import numbers_in
 from windzoo.reading.times.edge_words import says_end, says_start
+from windzoo.reading.times.periods.counted import numbers_in
 from windzoo.support.errors import WindzooError, listed, unknown
 
 _PART_NAMES = {

@@ -12,8 +12,16 @@ import pandas as pd
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
 from windzoo.reading.times.edge_words import says_end
+from windzoo.reading.times.periods.change_days import (
+    Change,
+    change_time,
+    changes,
+    follow_each_other,
+    in_order,
+    named_by_ends,
+)
 from windzoo.reading.times.stamps import NO_TIME, Stamps
-from windzoo.reading.times.zones import as_times, wall_clock
+from windzoo.reading.times.zones import as_times
 from windzoo.support.errors import WindzooError, warn
 from windzoo.support.spans import DAY_NS, HOUR_NS
 
@@ -161,84 +169,20 @@ def _stamps(
     if zone is None:
         _warn_of_short_day(table, days.clock[timed], since[timed], count.step)
     else:
-        for date, length in _changes(dates, zone):
+        for date, length in changes(dates, zone):
             rows = np.flatnonzero(timed & (days.clock == date))
-            day = _Change(date, length, _change_time(date, zone))
-            since[rows] = _in_order(day, since[rows])
-            if _follow_each_other(day, since[rows], by_clock or date < dates[-1], by_clock):
+            day = Change(date, length, change_time(date, zone))
+            since[rows] = in_order(day, since[rows])
+            if follow_each_other(day, since[rows], by_clock or date < dates[-1], by_clock):
                 lag[rows] = since[rows] + _BEFORE_MIDNIGHT
                 beyond[rows] = since[rows] >= length
-            elif _named_by_ends(day, since[rows]):
+            elif named_by_ends(day, since[rows]):
                 lag[rows] = -count.step
     _check_empty(table, name, days, beyond, zone)
     clock = np.where(timed & ~beyond, days.clock + since, NO_TIME)
     # A date that is written as midnight in UTC is still only a date.
     is_utc = days.offset is not None and zone is None
     return replace(days, clock=clock, lag=lag, offset=days.offset if is_utc else None)
-
-
-class _Change(NamedTuple):
-    """A day on which clocks change: its date, its length, and when its odd hour begins [ns]."""
-
-    date: int
-    length: int
-    odd_hour: int
-
-    def in_odd_hour(self, since: np.ndarray) -> np.ndarray:
-        return (since >= self.odd_hour) & (since < self.odd_hour + HOUR_NS)
-
-
-def _midnights(dates: np.ndarray, zone: str) -> np.ndarray:
-    summer = np.ones(len(dates), bool)
-    return as_times(dates).tz_localize(zone, ambiguous=summer, nonexistent="shift_forward").asi8
-
-
-def _changes(dates: np.ndarray, zone: str) -> list[tuple[int, int]]:
-    """The dates that do not last 24 hours, each with its length [ns]."""
-    lengths = _midnights(dates + DAY_NS, zone) - _midnights(dates, zone)
-    odd = lengths != DAY_NS
-    return list(zip(dates[odd].tolist(), lengths[odd].tolist(), strict=True))
-
-
-def _change_time(date: int, zone: str) -> int:
-    """When the hour begins that the clock skips or repeats [ns since midnight]."""
-    hours = HOUR_NS * np.arange(25)
-    shown = wall_clock(_midnights(np.array([date]), zone) + hours, zone) - date
-    changed = (shown != hours).argmax()
-    return int(min(shown[changed], hours[changed]))
-
-
-def _in_order(day: _Change, since: np.ndarray) -> np.ndarray:
-    """Hour 25 is the repeated hour, if it stands right behind that, as in 1, 2, 25, 3."""
-    extra = since >= DAY_NS
-    if day.length < DAY_NS or not extra[1:].any() or extra[0]:
-        return since
-    if not day.in_odd_hour(since[extra.argmax() - 1]):
-        return since
-    pushed = np.where(since >= day.odd_hour + HOUR_NS, since + HOUR_NS, since)
-    return np.where(extra, since - DAY_NS + day.odd_hour + HOUR_NS, pushed)
-
-
-def _follow_each_other(day: _Change, since: np.ndarray, is_whole: bool, by_clock: bool) -> bool:
-    """Whether the periods count on from midnight, and do not keep to the clock."""
-    has_last_hour = bool((since >= DAY_NS - HOUR_NS).any())
-    if day.length < DAY_NS:
-        has_skipped_hour = bool(day.in_odd_hour(since).any())
-        return has_skipped_hour and not has_last_hour and not _named_by_ends(day, since)
-    if (since >= DAY_NS).any():
-        return True
-    rows = np.unique(since, return_counts=True)[1]
-    has_repeats = rows.max() >= 2 * np.median(rows)
-    return not (by_clock or has_repeats or (has_last_hour and is_whole))
-
-
-def _named_by_ends(day: _Change, since: np.ndarray) -> bool:
-    """Whether the odd hour is that which ends at the change, and not that which starts there."""
-    before = day.in_odd_hour(since + HOUR_NS).sum()
-    within = day.in_odd_hour(since).sum()
-    if day.length < DAY_NS:
-        return bool(within and not before and since.min() < day.odd_hour)
-    return bool(before > within > 0)
 
 
 def _check_empty(
