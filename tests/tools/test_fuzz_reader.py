@@ -7,6 +7,7 @@ import pytest
 
 FUZZER = runpy.run_path(str(Path(__file__).parents[2] / "tools/fuzz_reader.py"))
 FINDS = {
+    "repeats with no other column": (b"time\n" + b"2024-01-01\n2024-01-02\n" * 9, {}, "refused"),
     "a column with the name of a helper": (
         b"time,\0,power\n" + b"2024-01-01,1,5\n2024-01-01,2,6\n2024-01-02,1,7\n2024-01-02,2,8\n",
         {},

@@ -24,6 +24,8 @@ def check_repeats(part: Part, *, runs: bool) -> None:
     shared = keys[keys.duplicated(keep=False)].sort_values(list(keys))[:_MOST_ROWS]
     stamp = shared.groupby(list(keys)).ngroup().to_numpy()
     free = [name for name in part.table.columns if name not in (*part.time, part.site, part.issued)]
+    if not free:
+        return
     cells = pd.DataFrame({name: part.labels(name)[0][shared.index] for name in free})
     distinct = ~pd.DataFrame(np.c_[stamp, cells.to_numpy(np.int64)]).duplicated().to_numpy()
     stamp = stamp[distinct]
