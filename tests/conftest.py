@@ -48,12 +48,16 @@ def browser_page():
 
 @pytest.fixture
 def serve():
-    """Start a local server from a function of the path, which gives a status and a body."""
+    """Start a local server from a function of the path, which gives a status and a body.
+
+    The headers of each request are kept in `serve.headers`.
+    """
     servers = []
 
     def start(answer):
         class Handler(BaseHTTPRequestHandler):
             def do_GET(self):
+                start.headers.append(self.headers)
                 status, body = answer(self.path)
                 self.send_response(status)
                 self.end_headers()
@@ -66,6 +70,7 @@ def serve():
         Thread(target=servers[-1].serve_forever, args=(0.01,), daemon=True).start()
         return f"http://127.0.0.1:{servers[-1].server_port}"
 
+    start.headers = []
     yield start
     for server in servers:
         server.shutdown()

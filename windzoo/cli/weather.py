@@ -28,7 +28,10 @@ def weather(
     ] = None,
     model: Annotated[str, _text("NAME", "Open-Meteo's name of the weather model.")] = "ecmwf_ifs",
     every: Annotated[str, _text("SPAN", "From one run's start to the next.")] = "6h",
-    delay: Annotated[str, _text("SPAN", "How long after its start a run is published.")] = "6h",
+    delay: Annotated[
+        str | None,
+        _text("SPAN", "How long after its start a run is published. Default: the model's own."),
+    ] = None,
     days: Annotated[int, _text("N", "How far each run reaches.")] = 4,
     base_url: Annotated[str | None, _text("URL", "Another server with the same API.")] = None,
 ) -> None:
@@ -46,8 +49,10 @@ def weather(
     )
     client = open_meteo.Client(model, days, base_url)
     say(open_meteo.LICENCE)
-    added = weather_file.update(
+    added, missing = weather_file.update(
         out, client, places, first=first, last=last, every=every, delay=delay
     )
-    runs = counted(added, "run")
-    say(f"Added {runs} to {out}." if added else f"{out} is up to date.")
+    if added or missing:
+        say(f"Added {counted(added, 'run')} to {out}.")
+    else:
+        say(f"{out} is up to date.")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import time
 from collections import deque
 from collections.abc import Sequence
@@ -34,6 +35,10 @@ _MOST_DAYS = 14
 _PLACES_AT_ONCE = 50  # chosen to keep a URL short
 _TIMEOUT_SECONDS = 60
 _MISSING_RUN = b"modelRunUnavailable"  # for many places it comes with status 200, and not 400
+# A missing run, a wrong key and a wrong model all get status 400. Only the reason tells them apart.
+_OF_A_RUN = re.compile(r"\brun\b", re.IGNORECASE)
+_OF_THE_KEY = re.compile(r"\b(api.?)?key\b", re.IGNORECASE)
+_KEY_HEADER = "X-Api-Key"  # in the URL, a key would reach the debug logs of urllib3
 _LONGEST_REASON = 300  # [characters] of a server's own words in a message
 
 # Open-Meteo's limits with no key: by a span of seconds, the calls that it may hold.
@@ -42,6 +47,7 @@ _LONGEST_LIMIT_WAIT = 3600  # [s] so the limits of the minute and the hour are w
 
 _RETRY_WAITS = (1, 4, 15, 60)  # [s] before each new try
 _RETRIES_WITHOUT_ANSWER = 2  # so that a machine with no network hears of it soon
+_REFUSALS = (HTTPStatus.BAD_REQUEST, HTTPStatus.UNAUTHORIZED, HTTPStatus.FORBIDDEN)  # are final
 _USUAL_RATE_WAIT = 60  # [s] after which the limit of the minute has passed
 _LONGEST_RATE_WAIT = 120  # [s] whatever the server asks for
 _LASTING_LIMITS = ("hourly", "daily", "monthly")  # as the server's refusal names them
@@ -50,7 +56,7 @@ Place = tuple[float, float]
 
 
 class NoSuchRunError(WindzooError):
-    """The server refuses a request, most often because it does not hold that run."""
+    """The server does not hold a run."""
 
 
 class _Failure(NamedTuple):
@@ -67,6 +73,8 @@ class Client:
         if not 1 <= days <= _MOST_DAYS:
             raise WindzooError(f"--days is {days}. Give 1 to {_MOST_DAYS}.")
         self._key = os.environ.get(KEY_VARIABLE, "").strip()
+        if not (self._key.isascii() and self._key.isprintable()):
+            raise WindzooError(f"{KEY_VARIABLE} holds characters that no key has. Set it again.")
         server = base_url or (_PAID_SERVER if self._key else _FREE_SERVER)
         self._url = server.rstrip("/").removesuffix(_PATH) + _PATH
         if not self._url.startswith(("http://", "https://")):
@@ -95,8 +103,6 @@ class Client:
                 "wind_speed_unit": "ms",
                 "timezone": "GMT",
             }
-            if self._key:
-                query["apikey"] = self._key
             tables += self._ask(query, len(some))
         tables = [table[table.index >= start].dropna(how="all") for table in tables]
         if any(table.empty for table in tables):
@@ -124,10 +130,12 @@ class Client:
     ) -> list[pd.DataFrame] | _Failure:
         wait = _RETRY_WAITS[retries] if retries < len(_RETRY_WAITS) else None
         self._keep_to_limits(places)
+        headers = {_KEY_HEADER: self._key} if self._key else {}
         try:
-            reply = requests.get(self._url, query, timeout=_TIMEOUT_SECONDS, allow_redirects=False)
+            reply = requests.get(
+                self._url, query, headers=headers, timeout=_TIMEOUT_SECONDS, allow_redirects=False
+            )
         except requests.RequestException as error:
-            # The error's text holds the URL, and so the key.
             reason = f"there is no answer ({type(error).__name__})"
             return _Failure(reason, wait if retries < _RETRIES_WITHOUT_ANSWER else None)
         if reply.status_code == HTTPStatus.OK:
@@ -135,13 +143,26 @@ class Client:
                 raise NoSuchRunError("the archive does not hold that run")
             return _parsed(reply, places) or _Failure("its answer is broken", wait)
         reason = self._reason(reply)
-        if reply.status_code == HTTPStatus.BAD_REQUEST:
-            raise NoSuchRunError(reason)
+        if reply.status_code in _REFUSALS:
+            raise self._refusal(reply.status_code, reason)
         if reply.status_code == HTTPStatus.TOO_MANY_REQUESTS and wait is not None:
             return _Failure(reason, _rate_wait(reason, reply.headers.get("Retry-After", "")))
         if reply.status_code >= HTTPStatus.INTERNAL_SERVER_ERROR:
             return _Failure(reason, wait)
         return _Failure(reason, None)
+
+    def _refusal(self, status: int, reason: str) -> WindzooError:
+        if status != HTTPStatus.BAD_REQUEST or _OF_THE_KEY.search(reason):
+            return WindzooError(
+                f"Open-Meteo refuses access: {reason}. Check the key in {KEY_VARIABLE}, which "
+                "needs the Professional plan for this API. With no key, the free server is used."
+            )
+        if _OF_A_RUN.search(reason):
+            return NoSuchRunError(reason)
+        return WindzooError(
+            f"Open-Meteo refuses the request: {reason}. Check --model, and that {self.model!r} "
+            "covers these places."
+        )
 
     def _reason(self, reply: requests.Response) -> str:
         try:
@@ -199,7 +220,8 @@ def _table(answer: dict[str, Any]) -> pd.DataFrame:
     times = pd.to_datetime(hourly["time"], utc=True) - offset
     table = hourly.reindex(columns=VARIABLES).astype(float).set_index(pd.DatetimeIndex(times))
     for name in VARIABLES:
-        if name.startswith("wind_speed"):
+        # A variable that the model lacks is all null, and its unit is "undefined".
+        if name.startswith("wind_speed") and table[name].notna().any():
             unit = answer.get("hourly_units", {}).get(name, "m/s")
             table[name] *= _IN_METRES_A_SECOND[unit]
     return table.round(3)

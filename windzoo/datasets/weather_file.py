@@ -7,22 +7,32 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
 from windzoo.datasets.open_meteo import VARIABLES, Client, NoSuchRunError, Place
+from windzoo.datasets.weather_models import weather_model
 from windzoo.reading.side_files.site_file import read_places
-from windzoo.support.errors import WindzooError, warn
+from windzoo.support.errors import WindzooError, listed, note, warn
 from windzoo.support.files import replacing
 from windzoo.support.progress import task_bar
-from windzoo.support.spans import DAY, HOUR, parse_span
+from windzoo.support.spans import DAY, HOUR, format_span, parse_span
 from windzoo.support.tables import unguard, write_csv
+from windzoo.support.wording import counted
 
 _RECENT = pd.Timedelta(days=2)  # how far back the newest run is looked for
 _SAVE_EACH = 50  # [runs] each save copies the file
 _PLACE_DECIMALS = 2  # [degrees] within about a kilometre, sites share their weather and one call
 _UNNAMED = ""  # the site of --location, whose file has no column of sites
 _PLAUSIBLE_YEARS = range(2001, 2200)
+
+
+class Update(NamedTuple):
+    """How many runs were added to a file, and how many of those asked for the server lacks."""
+
+    added: int
+    missing: int
 
 
 def places_of(site_file: Path) -> dict[str, Place]:
@@ -38,15 +48,15 @@ def update(
     first: str | None,
     last: str | None,
     every: str,
-    delay: str,
-) -> int:
+    delay: str | None,
+) -> Update:
     """Add the newest run, or those from `first` to `last`, unless the file has them.
 
-    Returns:
-        How many runs were added.
+    With no `delay`, the model's own is taken.
     """
     interval = parse_span(every, "--every")
-    publishing_delay = parse_span(delay, "--delay")
+    own_delay = weather_model(client.model).delay
+    publishing_delay = own_delay if delay is None else parse_span(delay, "--delay")
     if interval < HOUR:
         raise WindzooError(f"--every {every} is too short. Runs start whole hours apart.")
     places = {
@@ -55,11 +65,13 @@ def update(
     }
     sources = {site: f"{client.model} at {lat} {lon}" for site, (lat, lon) in places.items()}
     held = _held(path, sources)
+    if delay is None:
+        _warn_of_early_stamps(path, held, own_delay)
     newest = (pd.Timestamp.now("UTC") - publishing_delay).floor(interval)
     if first is None:
         starts = _recent_starts(interval, newest)
     else:
-        starts = _starts_between(first, last, interval, newest)
+        starts = _archived(_starts_between(first, last, interval, newest), client.model)
 
     pending: list[pd.DataFrame] = []
     refusals: dict[pd.Timestamp, NoSuchRunError] = {}
@@ -83,7 +95,7 @@ def update(
         _append(path, pending, _columns(sources))
     if refusals:
         _report(refusals, len(starts))
-    return added
+    return Update(added, len(refusals))
 
 
 def _rows_of_run(
@@ -96,6 +108,8 @@ def _rows_of_run(
     """For each site, one run in the file's columns."""
     distinct = list(dict.fromkeys(places.values()))
     tables = dict(zip(distinct, client.run(start, distinct), strict=True))
+    if lacking := [name for name in VARIABLES if tables[distinct[0]][name].isna().all()]:
+        note(f"{client.model} gives no {listed(lacking)}. Those columns stay empty.")
     return [
         tables[place].assign(
             issue_time=start + publishing_delay,
@@ -110,10 +124,39 @@ def _rows_of_run(
 
 def _report(refusals: Mapping[pd.Timestamp, NoSuchRunError], asked: int) -> None:
     start, reason = next(iter(refusals.items()))
-    text = f"Open-Meteo refused {len(refusals)} runs, such as {start:%Y-%m-%dT%H:%M}: {reason}."
+    runs = counted(len(refusals), "run")
+    text = f"Open-Meteo lacks {runs}, such as {start:%Y-%m-%dT%H:%M}: {reason}."
     if len(refusals) == asked:
-        raise WindzooError(f"{text} Check --from, --to and --model: the archive starts in 2024.")
+        raise WindzooError(f"{text} Check --from, --to, --every and --model.")
     warn(text)
+
+
+def _archived(starts: list[pd.Timestamp], model: str) -> list[pd.Timestamp]:
+    """Those of the starts that the model's archive reaches."""
+    facts = weather_model(model)
+    kept = [start for start in starts if start >= facts.archive_start]
+    begins = f"The archive of {model} begins on {facts.archive_start:%Y-%m-%d}"
+    if not kept:
+        raise WindzooError(f"{begins}. Choose a later --from and --to, or another --model.")
+    if len(kept) < len(starts):
+        warn(f"{begins}, so no earlier run is asked for.")
+    if facts.hindcasts_before is not None and kept[0] < facts.hindcasts_before:
+        note(
+            f"The early runs of {model} are hindcasts: computed afterwards, by a newer model than "
+            "there was at the time. A backtest on them may look a little better than operation was."
+        )
+    return kept
+
+
+def _warn_of_early_stamps(path: Path, held: Mapping[str, str], delay: pd.Timedelta) -> None:
+    starts = pd.to_datetime(list(held), format="ISO8601", utc=True, errors="coerce")
+    stamps = pd.to_datetime(list(held.values()), format="ISO8601", utc=True, errors="coerce")
+    if early := int((stamps - starts < delay).sum()):
+        warn(
+            f"{path} stamps {counted(early, 'run')} as published less than {format_span(delay)} "
+            "after their start, which is this model's delay, so training may use them too early. "
+            "Get them again into a new file, or state the true delay with --delay."
+        )
 
 
 def _recent_starts(interval: pd.Timedelta, newest: pd.Timestamp) -> list[pd.Timestamp]:
@@ -151,10 +194,10 @@ def _columns(sources: Mapping[str, str]) -> list[str]:
     return ["issue_time", "valid_time", *site, "run", "source", *VARIABLES]
 
 
-def _held(path: Path, sources: Mapping[str, str]) -> set[str]:
-    """The runs in a file, which must be of the same model and places."""
+def _held(path: Path, sources: Mapping[str, str]) -> dict[str, str]:
+    """The issue time of each run in a file, which must be of the same model and places."""
     if not _has_content(path):
-        return set()
+        return {}
     try:
         old = pd.read_csv(path, dtype=str, keep_default_na=False)
     except (OSError, ValueError):
@@ -170,7 +213,7 @@ def _held(path: Path, sources: Mapping[str, str]) -> set[str]:
             f"{path} holds {pairs['source'].iloc[0]}, or other sites than these. Name another "
             "file in --out."
         )
-    return set(old["run"])
+    return dict(zip(old["run"], old["issue_time"], strict=True))
 
 
 def _append(path: Path, pending: list[pd.DataFrame], columns: list[str]) -> None:
