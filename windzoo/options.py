@@ -86,6 +86,12 @@ class DeliveryOptions:
         None, "SPAN", "Give a value for each local period, such as 15min, 1h or 1d."
     )
     energy: str | None = _option(None, "UNIT", "Give energy in this unit, such as MWh.")
+    imbalance_cost: Any = _option(
+        None,
+        "SHORT,LONG|FILE",
+        "The cost of a unit delivered too little, and of one too much; or a table with a time, "
+        "`short` and `long`. Adds the column `bid`, which has the least expected cost.",
+    )
 
 
 @dataclass(kw_only=True, eq=False)

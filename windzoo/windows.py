@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import keras
 import numpy as np
 
+from windzoo.data.description.blend_fit import with_blend
 from windzoo.data.description.describing import describe_windows
 from windzoo.data.description.spec import Spec
 from windzoo.data.plant import Plant, Time, check_plant
@@ -122,10 +124,11 @@ def make_windows(
     plant = with_reporting_sites(plant, validate_from)
     quality = fit_checks(plant.rows(0, validate_from))
     clean = unrestricted(quality.clean(plant))
+    training = with_blend(training_windows(clean, task, validate_from))
     parts = [
-        training_windows(clean, task, validate_from),
-        windows_between(clean, task, validate_from, test_from),
-        windows_between(clean, task, test_from, len(plant)),
+        training,
+        replace(windows_between(clean, task, validate_from, test_from), blend=training.blend),
+        replace(windows_between(clean, task, test_from, len(plant)), blend=training.blend),
     ]
     for name, part in zip(("validation", "test"), parts[1:], strict=True):
         if not len(part):
@@ -133,7 +136,7 @@ def make_windows(
                 f"The {name} part of the split holds no whole window of {task.horizon} steps. "
                 "Give it a larger share with split=, or shorten the horizon."
             )
-    spec = describe_windows(parts[0], quality, get_entry(model).derive if model else None)
+    spec = describe_windows(training, quality, get_entry(model).derive if model else None)
     train, validation, test = (
         Batches(part[::every], spec, batch_size, seed=order, plant=plant, split=edges)
         for part, order in zip(parts, (seed, None, None), strict=True)

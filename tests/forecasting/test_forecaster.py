@@ -108,9 +108,8 @@ def test_a_dark_day_after_sunny_ones_stays_in_bounds_and_the_night_is_zero():
     assert table["forecast"].max() < 0.6 * plant.values.max()
 
 
-def test_quantiles_that_are_changed_after_training_are_not_dropped_in_silence():
+def test_quantiles_that_are_changed_after_training_are_delivered():
     forecaster = windzoo.Forecaster("persistence", horizon=2).fit(wind_plant(days=5))
     forecaster.quantiles = [0.2, 0.5, 0.8]
-    with pytest.warns(WindzooWarning, match=r"keeps the levels \[0.1, 0.5, 0.9\]"):
-        table = forecaster.predict(wind_plant(days=5))
-    assert list(table.columns[-4:]) == VALUES
+    table = forecaster.predict(wind_plant(days=5))
+    assert list(table.columns[-4:]) == ["forecast", "q0.2", "q0.5", "q0.8"]

@@ -6,12 +6,14 @@ trained, and their bands are calibrated, with inputs taken away.
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from windzoo.data.runs import Runs
+from windzoo.data.plant import Plant
+from windzoo.data.runs import ALWAYS, Runs
 from windzoo.data.windowing import Windows
 from windzoo.support.spans import HOUR_NS
 
@@ -54,19 +56,43 @@ def without_measurements(windows: Windows, sites: slice = slice(None)) -> Window
 
 def without_weather(windows: Windows, variable: str | None = None) -> Windows:
     """The windows without one known variable, or else without any."""
-    weather = tuple(_without(runs, variable) for runs in windows.plant.weather)
+    if variable is None:
+        return without_sources(windows, windows.plant.known)
+    blend = windows.blend
+    return without_sources(windows, blend.of_variable(variable) if blend else [variable])
+
+
+def without_sources(windows: Windows, names: Collection[str]) -> Windows:
+    """The windows without these of their plant's known variables."""
+    return replace(windows, plant=without_known(windows.plant, names))
+
+
+def without_known(plant: Plant, names: Collection[str]) -> Plant:
+    """The plant with no value of these known variables."""
+    return replace(plant, weather=tuple(_without(runs, names) for runs in plant.weather))
+
+
+def with_late_weather(windows: Windows, delay: int) -> Windows:
+    """The windows as they would be if each dated run arrived later by a delay [ns]."""
+    weather = tuple(
+        replace(runs, available=runs.available + delay) if runs.dated else runs
+        for runs in windows.plant.weather
+    )
     return replace(windows, plant=replace(windows.plant, weather=weather))
 
 
-def _without(runs: Runs, variable: str | None) -> Runs:
-    if variable is None:
+def _without(runs: Runs, names: Collection[str]) -> Runs:
+    lost = np.array([name in names for name in runs.names])
+    if lost.all():
         nothing = np.full((1, 1, 1, len(runs.names)), np.nan, np.float32)
-        return Runs(runs.names, runs.available[:1], runs.first[:1], nothing)
-    if variable not in runs.names:
-        return runs
-    values = runs.values.copy()
-    values[..., runs.names.index(variable)] = np.nan
-    return replace(runs, values=values)
+        return Runs(runs.names, np.array([ALWAYS]), np.array([0]), nothing, provider=runs.provider)
+    return replace(runs, values=np.where(lost, np.nan, runs.values)) if lost.any() else runs
+
+
+def count_without_weather(windows: Windows) -> int:
+    """How many windows have no known value for any step that they forecast."""
+    ahead = (batch.known()[:, windows.task.context :] for batch in windows.batches())
+    return sum(int(np.isnan(known).all(axis=(1, 2, 3)).sum()) for known in ahead)
 
 
 def drop_inputs(inputs: dict[str, np.ndarray], random: np.random.Generator) -> None:

@@ -101,6 +101,11 @@ class Plant:
         return tuple(name for runs in self.weather for name in runs.names)
 
     @property
+    def providers(self) -> tuple[str, ...]:
+        """The names of the weather's providers, where they were named."""
+        return tuple(dict.fromkeys(runs.provider for runs in self.weather if runs.provider))
+
+    @property
     def times(self) -> pd.DatetimeIndex:
         """The stamp of each row."""
         return self.stamps_at(np.arange(len(self)))

@@ -44,6 +44,31 @@ def probits(levels: Sequence[float] | np.ndarray) -> np.ndarray:
     return np.array([NormalDist().inv_cdf(level) for level in levels])
 
 
+def values_at(knots: np.ndarray, knot_levels: Sequence[float], levels: np.ndarray) -> np.ndarray:
+    """(row, ..., level) The quantiles of (row, ..., knot) distributions, at (row, level) levels.
+
+    They are linear between knots. Beyond those, the tails are normal, as those of scenarios are.
+    """
+    own = np.asarray(knot_levels)
+    place = np.interp(levels, own, np.arange(len(own)))
+    below = np.floor(place).astype(int)
+    above = np.ceil(place).astype(int)
+    part = place % 1
+    beyond = (levels < own[0]) | (levels > own[-1])
+    if len(own) > 1 and beyond.any():
+        marks = probits(own)
+        outer = np.minimum(below[beyond], len(own) - 2)
+        below[beyond] = outer
+        above[beyond] = outer + 1
+        part[beyond] = (probits(levels[beyond]) - marks[outer]) / np.diff(marks)[outer]
+    shape = (len(levels), *[1] * (knots.ndim - 2), levels.shape[1])
+    low = np.take_along_axis(knots, below.reshape(shape), axis=-1)
+    high = np.take_along_axis(knots, above.reshape(shape), axis=-1)
+    part = part.reshape(shape).astype(knots.dtype)
+    values = low + part * (high - low)
+    return np.where(part > 1, values, np.minimum(values, high))  # rounding must not cross a knot
+
+
 def quantile_name(level: float) -> str:
     """The column of a quantile, such as `q0.1`."""
     return f"q{np.format_float_positional(level)}"

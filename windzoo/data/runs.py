@@ -10,6 +10,12 @@ import numpy as np
 
 ALWAYS = np.iinfo(np.int64).min
 """The `available` time of known columns that have no issue stamp."""
+_USUAL_GAP = 0.75  # this quantile of the gaps between runs passes over holes in an archive
+
+
+def qualified(provider: str | None, name: str) -> str:
+    """What a plant calls a provider's variable, such as `ecmwf:u100`."""
+    return name if provider is None else f"{provider}:{name}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +31,7 @@ class Runs:
             has length 1 where the weather serves all sites.
         units: By name, the units that the files' headers state.
         by_site: Whether the files gave each site its own. A lone site's then serves no other.
+        provider: Whose forecasts they are, if that was named. Each name then begins with it.
     """
 
     names: tuple[str, ...]
@@ -33,6 +40,18 @@ class Runs:
     values: np.ndarray
     units: Mapping[str, str | None] = field(default_factory=dict)
     by_site: bool = False
+    provider: str | None = None
+
+    @property
+    def own_names(self) -> tuple[str, ...]:
+        """The variables as their files call them."""
+        return tuple(name.removeprefix(qualified(self.provider, "")) for name in self.names)
+
+    def of_provider(self, provider: str | None) -> Runs:
+        """The same runs under another provider's name, or under none."""
+        names = tuple(qualified(provider, name) for name in self.own_names)
+        units = {new: self.units.get(old) for old, new in zip(self.names, names, strict=True)}
+        return replace(self, names=names, units=units, provider=provider)
 
     @property
     def dated(self) -> bool:
@@ -56,6 +75,24 @@ class Runs:
         """The index of the newest run usable at each issue time [ns], or -1."""
         return np.searchsorted(self.available, issued, side="right") - 1
 
+    def interval(self, until: int) -> int | None:
+        """The usual time [ns] between the runs that had arrived by an instant; None if unknown."""
+        arrived = self.available[(self.available != ALWAYS) & (self.available <= until)]
+        if len(arrived) < 2:
+            return None
+        return int(np.quantile(np.diff(arrived), _USUAL_GAP, method="higher"))
+
+    def ages(self, issued: np.ndarray, first: np.ndarray, length: int) -> np.ndarray:
+        """For each value that `gather` gives, the time since its run arrived [ns], or NaN.
+
+        A value with no issue time has the age 0.
+        """
+        run = np.zeros((len(issued), length, *self.values.shape[2:]), np.int32)
+        held = np.isfinite(self._gather(issued, first, length, run))
+        if not self.dated:
+            return np.where(held, 0.0, np.nan)
+        return np.where(held, issued[:, None, None, None] - self.available[run], np.nan)
+
     def gather(self, issued: np.ndarray, first: np.ndarray, length: int) -> np.ndarray:
         """For each issue time [ns], `length` steps from grid index `first`.
 
@@ -64,6 +101,12 @@ class Runs:
         Returns:
             (window, length, site, variable), NaN where no usable run has a value.
         """
+        return self._gather(issued, first, length, None)
+
+    def _gather(
+        self, issued: np.ndarray, first: np.ndarray, length: int, sources: np.ndarray | None
+    ) -> np.ndarray:
+        """`sources`, if given, is filled with the run that each value comes from."""
         gathered = np.full((len(issued), length, *self.values.shape[2:]), np.nan, np.float32)
         run = self.newest(issued)
         rows = np.arange(len(issued))
@@ -80,4 +123,6 @@ class Runs:
             usable = (offset == inside)[:, :, None, None] & np.isnan(gathered[rows])
             offered = self.values[run[rows, None], inside]
             gathered[rows] = np.where(usable, offered, gathered[rows])
+            if sources is not None:
+                sources[rows] = np.where(usable, run[rows, None, None, None], sources[rows])
             run[rows] -= 1

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from windzoo.data.plant import Plant
+from windzoo.data.runs import Runs
 from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
 from windzoo.support.errors import WindzooError
@@ -90,15 +91,21 @@ def hold_back(windows: Windows, fold: int, folds: int) -> tuple[Windows, Windows
 
 
 def _weather_cover(windows: Windows) -> np.ndarray:
-    """(window,) The share of the horizon for which usable runs have a value."""
+    """(window,) The share of the horizon for which usable runs have a value.
+
+    Of the named providers, any one is enough.
+    """
+    weather = windows.plant.weather
+    covers = [_cover(runs, windows) for runs in weather if runs.provider is None]
+    if of_providers := [_cover(runs, windows) for runs in weather if runs.provider]:
+        covers.append(np.max(of_providers, axis=0))
+    return np.mean(covers, axis=0)
+
+
+def _cover(runs: Runs, windows: Windows) -> np.ndarray:
     horizon = windows.task.horizon
-    cover = np.zeros(len(windows))
-    for runs in windows.plant.weather:
-        held = np.isfinite(runs.values).any(axis=(2, 3), keepdims=True)
-        outline = replace(runs, values=np.where(held, np.float32(0), np.float32("nan")))
-        size = max(_CELLS_AT_ONCE // horizon, 1)
-        for start in range(0, len(windows), size):
-            rows = slice(start, start + size)
-            gathered = outline.gather(windows.issued[rows], windows.first[rows], horizon)
-            cover[rows] += np.isfinite(gathered).mean(axis=(1, 2, 3))
-    return cover / len(windows.plant.weather)
+    held = np.isfinite(runs.values).any(axis=(2, 3), keepdims=True)
+    outline = replace(runs, values=np.where(held, np.float32(0), np.float32("nan")))
+    batches = windows.batches(max(_CELLS_AT_ONCE // horizon, 1))
+    gathered = (outline.gather(batch.issued, batch.first, horizon) for batch in batches)
+    return np.concatenate([np.isfinite(each).mean(axis=(1, 2, 3)) for each in gathered])

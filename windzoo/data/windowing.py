@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from windzoo.data.description.blend import Blend
 from windzoo.data.description.spec import Components, Spec
 from windzoo.data.description.stand_ins import StandIns
 from windzoo.data.plant import Plant
@@ -29,6 +30,7 @@ class Windows:
         truth: (time, site) The targets, where they are not simply the plant's: a part of a
             split holds NaN outside its own rows.
         stand_ins: What is put in place of a missing known variable, if anything.
+        blend: How the weather of named providers becomes the known variables.
     """
 
     plant: Plant
@@ -36,6 +38,7 @@ class Windows:
     issued: np.ndarray
     truth: np.ndarray | None = None
     stand_ins: StandIns | None = None
+    blend: Blend | None = None
 
     def __len__(self) -> int:
         return len(self.issued)
@@ -89,6 +92,8 @@ class Windows:
             for runs in self.plant.weather
         ]
         known = np.concatenate(parts or [np.empty((*shape, 0))], axis=-1, dtype=np.float32)
+        if self.blend is not None:
+            known = self.blend.apply(known)
         return known if self.stand_ins is None else self.stand_ins.fill(known)
 
     def clock(self) -> np.ndarray:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from windzoo.baselines import recent
-from windzoo.baselines.references import is_simple_reference
+from windzoo.baselines.references import Climatology, is_simple_reference
 from windzoo.data.description.spec import Spec
 from windzoo.data.description.stand_ins import UNKNOWN_SPREAD
 from windzoo.data.plant import Plant
@@ -22,6 +22,8 @@ from windzoo.registry import Estimator
 from windzoo.support.spans import DAY
 from windzoo.uncertainty.calibration import Calibration
 from windzoo.uncertainty.dependence import Dependence
+from windzoo.uncertainty.held_back import Case
+from windzoo.uncertainty.widening import Widening
 
 if TYPE_CHECKING:
     import keras
@@ -52,6 +54,8 @@ class Fitted:
         climatology: The table that an estimator's calibration falls back on.
         histories: For each member of a network, each epoch's losses.
         dependence_without_weather: How errors move together where all weather is missing.
+        widening: Of the band, for older runs and absent providers.
+        reserve: For a model that needs complete inputs, the calibration of climatology.
     """
 
     name: str
@@ -66,6 +70,8 @@ class Fitted:
     climatology: np.ndarray | None = None
     histories: Sequence[Mapping[str, Sequence[float]]] = ()
     dependence_without_weather: Dependence | None = None
+    widening: Widening | None = None
+    reserve: Calibration | None = None
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "serve"}
@@ -86,6 +92,29 @@ class Fitted:
         layers = self.network.layers if self.network is not None else []
         return [layer for layer in layers if layer.name.startswith("member_")]
 
+    @property
+    def is_simple_reference(self) -> bool:
+        """Whether it follows a fixed rule, as persistence does."""
+        return is_simple_reference(self.estimator)
+
+    @property
+    def uses_weather(self) -> bool:
+        """Whether its forecasts depend on known variables."""
+        if not self.spec.known or self.is_simple_reference:
+            return False
+        fallback = self.calibration.fallback
+        return fallback is None or Case.NO_WEATHER in fallback.remedies
+
+    @property
+    def uses_measurements(self) -> bool:
+        """Whether its forecasts depend on recent measurements."""
+        return self.spec.lookback > 0 and type(self.estimator) is not Climatology
+
+    @property
+    def can_fall_back(self) -> bool:
+        """Whether it has an honest forecast for missing inputs."""
+        return self.calibration.fallback is not None or self.reserve is not None
+
     @cached_property
     def quality(self) -> Quality:
         """The checks that were fitted on the training data."""
@@ -102,31 +131,38 @@ class Fitted:
     def windows(self, plant: Plant, issued: np.ndarray) -> Windows:
         """The windows at these issue times [ns], over a cleaned cut of the plant that they need."""
         task = self.spec.task
-        first = int(task.stop(plant, issued).min()) - self._reach(plant) - self.quality.memory
+        first = int(task.stop(plant, issued).min()) - self.reach(plant)
         stop = int(task.first(plant, issued).max()) + task.horizon
         cut = self.quality.clean_rows(plant, min(first, len(plant) - 1), max(stop, 1))
-        return Windows(unrestricted(cut), task, issued, stand_ins=self.spec.stand_ins)
+        spec = self.spec
+        return Windows(unrestricted(cut), task, issued, stand_ins=spec.stand_ins, blend=spec.blend)
 
     def run(self, windows: Windows) -> Prediction:
         """Forecast each window."""
-        parts = [self._outputs(batch) for batch in windows.batches()]
+        parts = [self._widened(batch) for batch in windows.batches()]
         outputs = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
         knots = outputs["knots"]
         prediction = Prediction(
             outputs["forecast"], knots, outputs.get("quantiles", knots[..., :0])
         )
-        if self.calibration.fallback is not None and not is_simple_reference(self.estimator):
+        if self.calibration.fallback is not None and not self.is_simple_reference:
             self._allow_for_standstill(prediction, windows)
         return prediction
 
-    def _reach(self, plant: Plant) -> int:
-        """The most steps of history that a forecast reads."""
+    def reach(self, plant: Plant) -> int:
+        """The most steps of history that a forecast reads, or judges its readings by."""
         reaches = [self.spec.lookback, standstill.reach(self.spec)]
         if self.spec.components:
             reaches.append(self.spec.components.history)
         if self.estimator is not None:  # across a gap, the references look beyond their lookback
             reaches += [recent.OLDEST_STEPS, (recent.OLDEST_DAYS + 1) * DAY // plant.step]
-        return max(reaches)
+        return max(reaches) + self.quality.memory
+
+    def _widened(self, windows: Windows) -> dict[str, np.ndarray]:
+        outputs = self._outputs(windows)
+        if self.widening is None:
+            return outputs
+        return self.calibration.stretched(outputs, self.widening.factors(self.spec, windows))
 
     def _outputs(self, windows: Windows) -> dict[str, np.ndarray]:
         """Where a variable is estimated, the band goes part of the way to that without it."""
@@ -148,7 +184,7 @@ class Fitted:
             return self.serve(windows.inputs(self.spec))
         values = np.asarray(self.estimator.predict(windows), np.float32)
         inputs = windows.inputs(self.spec)
-        if is_simple_reference(self.estimator) and self.spec.lookback:
+        if self.is_simple_reference and self.spec.lookback:
             # It seeks the latest measurement across a gap, so one missing step is no dead feed.
             inputs["past"] = windows.past(max(self.spec.lookback, DAY // windows.plant.step))
         return self.calibration.apply(values, inputs, self.climatology)

@@ -10,6 +10,7 @@ import numpy as np
 
 from windzoo.baselines import climatology
 from windzoo.baselines.references import is_simple_reference
+from windzoo.data.description.blend_fit import with_blend
 from windzoo.data.description.describing import describe_windows
 from windzoo.data.description.spec import Spec
 from windzoo.data.plant import Plant
@@ -20,6 +21,7 @@ from windzoo.data.splitting import hold_back, training_windows
 from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
 from windzoo.forecasting.fitted import Fitted
+from windzoo.forecasting.reserve import with_reserve
 from windzoo.options import USUAL_QUANTILES
 from windzoo.registry import Entry, Training
 from windzoo.support.errors import WindzooError
@@ -28,6 +30,7 @@ from windzoo.uncertainty.dependence import Dependence
 from windzoo.uncertainty.fallback import scarcity_of
 from windzoo.uncertainty.held_back import Case, HeldBack
 from windzoo.uncertainty.scenarios import fit_dependence
+from windzoo.uncertainty.widening import Widening
 
 if TYPE_CHECKING:
     import keras
@@ -51,9 +54,9 @@ def fit_model(
 ) -> Fitted:
     """Learn the checks, the spec, the model and its calibration, all from `plant` alone."""
     quality = fit_checks(plant)
-    windows = training_windows(unrestricted(quality.clean(plant)), task)
+    windows = with_blend(training_windows(unrestricted(quality.clean(plant)), task))
     spec = describe_windows(windows, quality, entry.derive)
-    last_window = Windows(windows.plant, task, np.array([plant.end.value]))
+    last_window = Windows(windows.plant, task, np.array([plant.end.value]), blend=spec.blend)
     untrained = Fitted(
         name=entry.name,
         spec=spec,
@@ -167,12 +170,14 @@ def _calibrated(
     if len(calibration.knot_levels) > 1:
         _, knots = calibration.with_all_inputs(held_back.complete.values)
         dependence = fit_dependence(knots, calibration.knot_levels, held_back.complete.observed)
-    return replace(
+    fitted = replace(
         fitted,
         calibration=calibration,
         dependence=dependence,
         dependence_without_weather=dependence and _without_weather(calibration, held_back),
+        widening=Widening.fit(held_back.trials),
     )
+    return fitted if held_back.bears_gaps else with_reserve(fitted, held_back)
 
 
 def _without_weather(calibration: Calibration, held_back: HeldBack) -> Dependence | None:
@@ -207,7 +212,9 @@ def _served(fitted: Fitted, members: list[keras.Model]) -> Fitted:
 
     table = fitted.climatology if fitted.calibration.needs_climatology else None
     network = serving_model(members, fitted.spec, fitted.calibration, table)
-    return replace(fitted, network=network, climatology=None)
+    return replace(
+        fitted, network=network, climatology=fitted.climatology if fitted.reserve else None
+    )
 
 
 def _typical_inputs(spec: Spec) -> dict[str, np.ndarray]:

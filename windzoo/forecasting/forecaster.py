@@ -7,7 +7,6 @@ import textwrap
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from windzoo.data.plant import Plant, Time, check_plant
@@ -19,6 +18,8 @@ from windzoo.forecasting.delivery.table import forecast_table
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.fitting import adopt_network, fit_model
 from windzoo.forecasting.live import issuing
+from windzoo.forecasting.live.max_age import Limits
+from windzoo.forecasting.reserve import own_or_reserve
 from windzoo.forecasting.storage import saving
 from windzoo.options import (
     DEFAULT_MODEL,
@@ -32,6 +33,7 @@ from windzoo.options import (
     stated_settings,
     stored_keywords,
 )
+from windzoo.reading.side_files.cost_file import as_pair, read_costs
 from windzoo.registry import Entry, Model, get_entry
 from windzoo.support.errors import WindzooError, listed, warn
 from windzoo.support.files import PathLike
@@ -132,7 +134,15 @@ class Forecaster(Options):
         return self
 
     def predict(
-        self, plant: Plant, issue_time: Time | None = None, *, max_age: Span | None = None
+        self,
+        plant: Plant,
+        issue_time: Time | None = None,
+        *,
+        max_age: Span | None = None,
+        max_weather_age: Span | None = None,
+        fallback: bool = False,
+        quantiles: Quantiles | None = None,
+        imbalance_cost: Any = None,
     ) -> pd.DataFrame:
         """Forecast from what was known at the issue time.
 
@@ -140,15 +150,29 @@ class Forecaster(Options):
             plant: Recent measurements and weather, read as in training.
             issue_time: A time, or `"now"`. By default, the end of the data.
             max_age: Refuse measurements or weather that are older than this span.
+            max_weather_age: The same for the weather alone. By default, `max_age`.
+            fallback: Go on without inputs that are missing or too old, and add the column `basis`.
+            quantiles: Other levels than the forecaster's own, or `"none"`. No new fit is needed.
+            imbalance_cost: Other costs than the forecaster's own.
 
         Returns:
             `model, site, issue_time, valid_time, step, forecast`, and a column for each quantile.
-                With `energy`, the last column is `unit`.
+                After those come any of `period_start, period_end, unit, bid, basis`.
         """
         check_plant(plant)
-        _warn_of_changed_quantiles(self.quantiles, self.fitted_.levels)
-        plant, issued = issuing.prepare(self.fitted_, plant, issue_time, max_age)
-        return forecast_table(self.fitted_, only(DeliveryOptions, self), plant, issued)
+        fitted = self.fitted_
+        levels = parse_quantiles(self.quantiles if quantiles is None else quantiles)
+        options = only(DeliveryOptions, self)
+        if imbalance_cost is not None:
+            options.imbalance_cost = imbalance_cost
+        limits = Limits(max_age, max_weather_age, fallback)
+        plant, issued = issuing.prepare(fitted, plant, issue_time, limits)
+        if fallback and fitted.reserve is not None:
+            fitted = own_or_reserve(fitted, fitted.windows(plant, issued))
+        if fallback and options.imbalance_cost is not None:
+            costs = read_costs(options.imbalance_cost, plant)
+            options.imbalance_cost = issuing.covering(costs, plant, fitted.spec.task, issued[0])
+        return forecast_table(fitted, options, plant, issued, levels=levels, basis=fallback)
 
     def sample(
         self, plant: Plant, count: int = 100, *, issue_time: Time | None = None, seed: int = 0
@@ -160,7 +184,7 @@ class Forecaster(Options):
                 "This forecaster has not learned how its errors move together. Make it with "
                 "Forecaster.from_keras(model, validation_windows)."
             )
-        plant, issued = issuing.prepare(self.fitted_, plant, issue_time, None)
+        plant, issued = issuing.prepare(self.fitted_, plant, issue_time, Limits())
         return sample_table(self.fitted_, only(DeliveryOptions, self), plant, issued, count, seed)
 
     def explain(self, plant: Plant) -> Explanation:
@@ -172,7 +196,12 @@ class Forecaster(Options):
 
     def save(self, path: PathLike) -> None:
         """Write one file, which `windzoo.load` opens."""
-        saving.write(path, stored_keywords(self), self.fitted_)
+        options = stored_keywords(self)
+        if self.imbalance_cost is not None:
+            options["imbalance_cost"] = as_pair(self.imbalance_cost)
+            if options["imbalance_cost"] is None:
+                warn("A model keeps no table of costs. Give --imbalance-cost to predict too.")
+        saving.write(path, options, self.fitted_)
 
     def export(self, path: PathLike, format: str = "savedmodel") -> None:
         """Write a folder with a model that runs without windzoo: `"savedmodel"` or `"onnx"`."""
@@ -206,15 +235,6 @@ def load(path: PathLike) -> Forecaster:
     forecaster = Forecaster(**options)
     forecaster._fitted = fitted
     return forecaster
-
-
-def _warn_of_changed_quantiles(quantiles: Quantiles | None, learned: tuple[float, ...]) -> None:
-    asked = parse_quantiles(quantiles)
-    if len(asked) != len(learned) or not np.allclose(asked, learned):
-        warn(
-            f"--quantiles was changed after training, and the forecast keeps the levels "
-            f"{list(learned)}. Call fit again to get others."
-        )
 
 
 def _task(plant: Plant, entry: Entry, options: Options) -> Task:

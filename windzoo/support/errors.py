@@ -51,6 +51,19 @@ def note(message: str) -> None:
 
 
 @contextmanager
+def quietly() -> Iterator[None]:
+    """Hold back warnings and notes, which were given once already or are of made-up data."""
+    was_disabled = _LOG.disabled
+    _LOG.disabled = True
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", WindzooWarning)
+            yield
+    finally:
+        _LOG.disabled = was_disabled
+
+
+@contextmanager
 def without_tensorflow_log(words: str) -> Iterator[None]:
     """Hold back TensorFlow's log lines that have these words."""
 

@@ -114,6 +114,11 @@ def time_axis(axes: Axes, times: Any) -> np.ndarray:
     return mpl.dates.date2num((times if times.tz is None else times.tz_convert(None)).to_numpy())
 
 
+def steps(axes: Axes, edges: np.ndarray, values: Any, **look: Any) -> None:
+    """Draw values that each hold from one edge to the next. NaN leaves a gap."""
+    axes.plot(np.repeat(edges, 2)[1:-1], np.repeat(np.asarray(values, float), 2), **look)
+
+
 def heatmap(axes: Axes, table: pd.DataFrame, label: str = "", **options: Any) -> None:
     """Draw a labelled table as colours, with a bar named `label`. `options` go to `imshow`."""
     image = axes.imshow(table.to_numpy(float), **{"aspect": "auto", "cmap": "Blues", **options})

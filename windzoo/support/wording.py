@@ -19,7 +19,8 @@ _SWITCHES = {"--dayfirst": True, "--monthfirst": False, "--hold": True}
 # Values that could not otherwise be told from the next word of the sentence.
 _CHOICES = "now|none|start|end|wind|solar|savedmodel|onnx|file"
 _LISTS = ("time", "target", "past", "known")  # arguments that take `A,B` as a list
-_MAPPINGS = ("roles", "settings")  # and those that take `KEY=VALUE` as a dict
+_NUMBER_LISTS = ("quantiles", "imbalance_cost")
+_MAPPINGS = ("roles", "settings", "weather", "against")  # and those that take `KEY=VALUE` as a dict
 
 _QUOTED = r"""(?<!\w)(?:'[^']*'|"[^"]*"|`[^`]*`)"""  # a user's text, or a command to copy
 _VALUE = "|".join(
@@ -93,6 +94,6 @@ def _literal(name: str, value: str) -> str:
         return f"{{{key!r}: {_literal('', setting)}}}"
     if name in _LISTS and "," in value and (name == "time" or not value.startswith("'")):
         return repr(text.split(","))
-    if name == "quantiles" and re.fullmatch(r"[\d.]+(,[\d.]+)+", value):
+    if name in _NUMBER_LISTS and re.fullmatch(r"[\d.]+(,[\d.]+)+", value):
         return f"[{value.replace(',', ', ')}]"
     return repr(text)

@@ -138,6 +138,15 @@ class Calibration:
         knots = outputs["knots"] + share[..., None] * (wider_knots - outputs["knots"])
         return self._outputs(mean, self._ordered(knots, np), np)
 
+    def stretched(
+        self, outputs: Mapping[str, np.ndarray], factors: np.ndarray
+    ) -> dict[str, np.ndarray]:
+        """What `apply` gave, with its spread about the mean times (window, step, site) factors."""
+        mean = outputs["forecast"]
+        knots = outputs["knots"]
+        knots = knots + (factors[..., None] - 1) * (knots - mean[..., None])
+        return self._outputs(mean, self._ordered(knots, np), np)
+
     def with_all_inputs(self, values: Any, xp: Any = np) -> tuple[Any, Any]:
         """The expected value and the knots of a forecast that lacks nothing."""
         if _is_point(values):

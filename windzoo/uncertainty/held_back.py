@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 
 import numpy as np
@@ -13,6 +13,7 @@ from windzoo.data.description.spec import Spec
 from windzoo.data.missing import without_measurements, without_weather
 from windzoo.data.quantiles import mean_weights
 from windzoo.data.windowing import Windows
+from windzoo.uncertainty.widening import Trials, joined_trials, try_losses
 
 FOLDS = 8
 """A network holds back one of this many folds of its training time."""
@@ -22,6 +23,7 @@ _FEWEST_WINDOWS = 200
 _SHARE_FOR_A_CASE = 0.25  # of those windows
 _MOST_WINDOWS_FOR_A_CASE = 800
 _WINDOWS_FOR_A_VARIABLE = 96
+_WINDOWS_FOR_A_LOSS = 400
 
 Predict = Callable[[Windows], np.ndarray]
 """Gives (window, step, site) values, or knots on a last axis."""
@@ -60,7 +62,7 @@ class Forecasts:
     @classmethod
     def joined(cls, parts: Sequence[Forecasts]) -> Forecasts:
         """Several sets of windows as one."""
-        names = [field.name for field in fields(cls)]
+        names = [each.name for each in fields(cls)]
         return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
 
@@ -78,6 +80,7 @@ class HeldBack:
             its errors better than a few held-back days do.
         usual_rows: The rows of that time.
         bears_gaps: False for a user's model that needs complete inputs. It has no other case.
+        trials: The errors with older runs, and with fewer providers.
     """
 
     cases: dict[Case, Forecasts]
@@ -86,6 +89,7 @@ class HeldBack:
     usual: Forecasts
     usual_rows: int
     bears_gaps: bool = True
+    trials: Trials = field(default_factory=dict)
 
     @property
     def complete(self) -> Forecasts:
@@ -119,13 +123,17 @@ class HeldBack:
         count = int(most) // members + 2
         cases = {Case.COMPLETE: forecast(sample_of(held_back, members))}
         rise = np.zeros(len(spec.known) + 1)
-        bears_gaps = _bears_gaps(predict, held_back[:1])
+        trials: Trials = {}
+        bears_gaps = gives_numbers(predict, without_weather(without_measurements(held_back[:1])))
         if bears_gaps:
             few = held_back.thinned(_WINDOWS_FOR_A_VARIABLE // members + 1)
             rise = _error_without(spec, few, forecast)
             lacking = _lacking(spec, held_back.thinned(count), uses_weather=bool(rise.any()))
             for case, parts in lacking.items():
                 cases[case] = Forecasts.joined([means_only(part) for part in parts])
+        if rise.any():
+            some = held_back.thinned(min(count, _WINDOWS_FOR_A_LOSS // members + 1))
+            trials = try_losses(spec, some, lambda windows: forecast(windows).mean)
         seen = trained_on.thinned(count)
         usual = climatology.forecast(table, seen)
         return cls(
@@ -135,6 +143,7 @@ class HeldBack:
             usual=Forecasts(usual, usual, usual, seen.targets()),
             usual_rows=trained_on.measured_rows,
             bears_gaps=bears_gaps,
+            trials=trials,
         )
 
     @classmethod
@@ -153,6 +162,7 @@ class HeldBack:
             usual=Forecasts.joined([part.usual for part in parts]),
             usual_rows=max(part.usual_rows for part in parts),
             bears_gaps=all(part.bears_gaps for part in parts),
+            trials=joined_trials([part.trials for part in parts]),
         )
 
 
@@ -161,10 +171,10 @@ def sample_of(held_back: Windows, members: int = 1) -> Windows:
     return held_back.thinned(_most_windows(held_back) // members + 1)
 
 
-def _bears_gaps(predict: Predict, windows: Windows) -> bool:
-    """Whether a model gives numbers with no inputs at all."""
+def gives_numbers(predict: Predict, windows: Windows) -> bool:
+    """Whether a model can forecast windows that lack some inputs."""
     try:
-        return bool(np.isfinite(predict(without_weather(without_measurements(windows)))).all())
+        return bool(np.isfinite(predict(windows)).all())
     except ValueError:  # as scikit-learn refuses NaN
         return False
 

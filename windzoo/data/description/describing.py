@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from windzoo.data.description.envelope_fit import fit_envelope
 from windzoo.data.description.features import derive_features, plan_features
 from windzoo.data.description.spec import Components, Spec
 from windzoo.data.description.stand_ins import StandIns
+from windzoo.data.plant import Plant
 from windzoo.data.quality import Quality
 from windzoo.data.sign import production_sign, with_positive_production
 from windzoo.data.windowing import Windows
@@ -46,7 +47,10 @@ def describe_windows(
     production = producing.target_values
     peak = statistics.peaks(production)
     kind = quality.kind if quality else plant.kind
-    weather = _describe_weather(windows, sign) if plant.known else _Weather()
+    blend = windows.blend
+    known = tuple(blend.names) if blend else plant.known
+    roles = plant.roles | (blend.roles if blend else {})
+    weather = _describe_weather(windows, known, roles, sign) if known else _Weather()
     curve = weather.power_curve or statistics.best_power_curve("past", past_plan, past, production)
     months = plant.times_from(plant.begins_at(windows.first)).month.nunique()
 
@@ -65,12 +69,14 @@ def describe_windows(
         past_range=statistics.extremes(past),
         correlations=statistics.correlations(past, plant.target_values),
         limits=quality.possible if quality else None,
-        known=plant.known,
+        known=known,
         known_mean=weather.mean,
         known_scale=weather.scale,
-        roles=dict(plant.roles),
+        roles=roles,
         power_curve=curve,
         stand_ins=weather.stand_ins,
+        blend=blend,
+        run_intervals=_run_intervals(plant),
         envelope=fit_envelope(producing, peak) if kind == "solar" else None,
         components=components,
         coordinates=plant.coordinates,
@@ -90,12 +96,19 @@ def describe_windows(
     )
 
 
-def _describe_weather(windows: Windows, sign: int) -> _Weather:
+def _run_intervals(plant: Plant) -> dict[str, int]:
+    intervals = [(runs.names, runs.interval(plant.end.value)) for runs in plant.weather]
+    return {name: interval for names, interval in intervals if interval for name in names}
+
+
+def _describe_weather(
+    windows: Windows, names: Sequence[str], roles: Mapping[str, str], sign: int
+) -> _Weather:
     """From the windows, so that no run counts that was issued after training ends."""
     plant = windows.plant
     values_per_window = windows.task.horizon * len(plant.sites)
     sample = windows.thinned(max(_SAMPLED_VALUES // values_per_window, _FEWEST_SAMPLED_WINDOWS))
-    plan = plan_features(plant.known, plant.roles)
+    plan = plan_features(names, roles)
     raw = sample.known()[:, windows.task.context :]
     raw = raw.reshape(-1, *raw.shape[2:])
     known = derive_features(raw, plan)
@@ -103,7 +116,7 @@ def _describe_weather(windows: Windows, sign: int) -> _Weather:
     all_sites_as_one = known.reshape(-1, 1, len(plan))
     mean, scale = statistics.moments(all_sites_as_one)
     curve = statistics.best_power_curve("known", plan, known, production)
-    return _Weather(mean[0], scale[0], curve, StandIns.fit(raw, plant.known, plant.roles))
+    return _Weather(mean[0], scale[0], curve, StandIns.fit(raw, names, roles))
 
 
 def _note_unusable(values: np.ndarray, variables: Sequence[str], sites: Sequence[str]) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from windzoo.data.description.arrays import describe_arrays
+from windzoo.data.description.blend import Blend
 from windzoo.data.description.envelope import Envelope
 from windzoo.data.description.features import Feature, plan_features
 from windzoo.data.description.graph import distances, nearest_neighbours
@@ -77,6 +78,9 @@ class Spec:
     # are those of production, which is the target times this.
     sign: int = 1
     stand_ins: StandIns | None = None  # for lost known variables
+    blend: Blend | None = None  # from the weather of named providers to `known`
+    # By `weather_names`, the usual time from one run to the next [ns], where runs are dated.
+    run_intervals: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def from_arrays(
@@ -118,6 +122,11 @@ class Spec:
     def horizon(self) -> int:
         """The number of steps that it forecasts."""
         return self.task.horizon
+
+    @property
+    def weather_names(self) -> tuple[str, ...]:
+        """The known variables as a plant holds them: before any blend."""
+        return self.known if self.blend is None else tuple(self.blend.sources)
 
     @property
     def holds_target(self) -> bool:
@@ -192,6 +201,7 @@ class Spec:
             "power_curve": PowerCurve,
             "envelope": Envelope,
             "stand_ins": StandIns,
+            "blend": Blend,
         }
         for name, kind in parts.items():
             if stored.get(name) is not None:

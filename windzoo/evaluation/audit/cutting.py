@@ -7,10 +7,7 @@ without the later rows. Only the rows' times are taken from the whole files.
 
 from __future__ import annotations
 
-import logging
-import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -28,7 +25,7 @@ from windzoo.reading.tables.formats import Source
 from windzoo.reading.tables.sources import rereadable
 from windzoo.reading.tables.table import Table
 from windzoo.reading.times.zones import wall_clock
-from windzoo.support.errors import WindzooError, WindzooWarning
+from windzoo.support.errors import WindzooError, quietly
 from windzoo.support.spans import DAY_NS, SECOND_NS, parse_span
 
 _SIDE_FILES = ("weather", "site_file", "availability")
@@ -135,20 +132,6 @@ class Files:
 def measured_until(plant: Plant, task: Task, issue_time: int) -> int:
     """Where the measurements end that a forecast of this issue time may use [ns]."""
     return int(plant.begins_at(task.stop(plant, np.array(issue_time))))
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Hold back warnings and notes, which were given once already or are of made-up data."""
-    log = logging.getLogger("windzoo")
-    was_disabled = log.disabled
-    log.disabled = True
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", WindzooWarning)
-            yield
-    finally:
-        log.disabled = was_disabled
 
 
 def _open(

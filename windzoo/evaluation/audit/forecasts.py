@@ -12,14 +12,13 @@ import pandas as pd
 
 from windzoo.data.plant import Plant
 from windzoo.data.task import Task
-from windzoo.evaluation.audit.cutting import quietly
 from windzoo.evaluation.backtest import setups
 from windzoo.evaluation.backtest.replay import Stage, replay
 from windzoo.evaluation.backtest.setups import Models, Setup
 from windzoo.evaluation.scoring.rows import instants
 from windzoo.forecasting.live.readiness import written
 from windzoo.options import Options
-from windzoo.support.errors import WindzooError
+from windzoo.support.errors import WindzooError, quietly
 
 _TOLERANCE = 1e-6  # about ten times the rounding of float32
 

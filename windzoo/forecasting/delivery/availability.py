@@ -19,19 +19,17 @@ class RestrictedPrediction:
 
     Attributes:
         mean: The expected value.
-        quantiles: The quantiles asked for, on a last axis.
         knots: The model's own quantiles, on a last axis. The limit does not cap them: between
             two knots it holds only once a value has been interpolated.
         least: The least value that a scenario may take.
         most: The greatest.
         total_limit: (window, step) The limit on the sum of the sites, or infinity. It holds for
-            `scenarios`, and for the mean and the quantiles after `totals.under_total_limit`.
+            `scenarios`, and for the mean after `totals.under_total_limit`.
         no_weather: Where all weather is missing, if the model has a dependence for that.
         sign: -1 if production is written below zero. A limit then bounds the values from below.
     """
 
     mean: np.ndarray
-    quantiles: np.ndarray
     knots: np.ndarray
     least: np.ndarray
     most: np.ndarray
@@ -52,7 +50,6 @@ class RestrictedPrediction:
         prediction = fitted.run(windows)
         mean = prediction.mean
         knots = prediction.knots
-        quantiles = prediction.quantiles
         sign = spec.sign
         top = np.where(np.isnan(spec.capacity), spec.peak, spec.capacity)
         lowest, highest = (spec.floor, top) if sign > 0 else (-top, -spec.floor)
@@ -64,7 +61,7 @@ class RestrictedPrediction:
             no_weather = np.isnan(windows.known()[:, spec.task.context :]).all(axis=-1)
         if not plant.availability and unit_factors is None:
             no_limit = np.full(index.shape, np.inf, np.float32)
-            return cls(mean, quantiles, knots, least, most, no_limit, no_weather, sign)
+            return cls(mean, knots, least, most, no_limit, no_weather, sign)
         share, limit, on_total = _stated(plant, index)
         if unit_factors is not None:
             share = share * unit_factors[:, None].astype(np.float32)
@@ -76,7 +73,6 @@ class RestrictedPrediction:
             mean = -_capped_mean(-mean * share, -knots[..., ::-1], 1 - levels[::-1], limit)
         return cls(
             mean=mean,
-            quantiles=capped(quantiles * share[..., None], limit[..., None], sign),
             knots=knots,
             least=capped(least * share, limit, sign),
             most=capped(most * share, limit, sign),

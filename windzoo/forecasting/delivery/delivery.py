@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from windzoo.data.costs import Costs
 from windzoo.data.plant import TOTAL, Plant
 from windzoo.data.roles import ENERGY
 from windzoo.data.task import Task
 from windzoo.forecasting.delivery.periods import Periods, local_periods, own_steps, parse_period
 from windzoo.options import DeliveryOptions
+from windzoo.reading.side_files.cost_file import read_costs
 from windzoo.support.errors import WindzooError
 from windzoo.support.spans import HOUR
 from windzoo.support.units import parse_unit
@@ -27,6 +29,7 @@ class Delivery:
         scale: Turns the target's value in one step into the delivered unit.
         adds: Whether the steps of a period add up, as energy does. Otherwise they are averaged.
         unit: The unit of energy that was asked for, or None to deliver the target's own unit.
+        costs: The imbalance costs, if a bid is asked for.
     """
 
     total: bool
@@ -34,6 +37,7 @@ class Delivery:
     scale: float
     adds: bool
     unit: str | None = None
+    costs: Costs | None = None
 
     @classmethod
     def parse(cls, plant: Plant, task: Task, options: DeliveryOptions) -> Delivery:
@@ -46,12 +50,23 @@ class Delivery:
         period = None
         if options.period is not None:
             period = parse_period(options.period, task.horizon * plant.step)
-        return cls(
+        given_costs = options.imbalance_cost
+        return replace(
+            cls.in_unit(plant, options.energy),
             total=bool(options.total),
             period=period,
-            scale=1.0 if options.energy is None else _energy_scale(plant, options.energy),
-            adds=options.energy is not None or measures_energy(plant),
-            unit=options.energy,
+            costs=None if given_costs is None else read_costs(given_costs, plant),
+        )
+
+    @classmethod
+    def in_unit(cls, plant: Plant, energy: str | None) -> Delivery:
+        """Each site's own steps, in a unit of energy, or else in the target's."""
+        return cls(
+            total=False,
+            period=None,
+            scale=1.0 if energy is None else _energy_scale(plant, energy),
+            adds=energy is not None or measures_energy(plant),
+            unit=energy,
         )
 
     def names(self, plant: Plant) -> tuple[str, ...]:

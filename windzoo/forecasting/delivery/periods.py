@@ -38,6 +38,12 @@ class Periods(NamedTuple):
             return np.zeros(len(self.weights), bool)
         return np.count_nonzero(self.weights, axis=1) > 1
 
+    def touch(self, marked: np.ndarray) -> np.ndarray:
+        """(step, ...) marks as (period, ...): whether any step of the period has one."""
+        if self.weights.ndim == 1:
+            return marked[self.weights]
+        return np.tensordot(self.weights > 0, marked, axes=1)
+
     def combine(self, values: np.ndarray) -> np.ndarray:
         """(step, ...) values as (period, ...), NaN where a step of the period is missing."""
         if self.weights.ndim == 1:

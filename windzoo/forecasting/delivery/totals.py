@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from windzoo.forecasting.delivery.availability import RestrictedPrediction, capped
@@ -13,31 +11,36 @@ from windzoo.forecasting.delivery.periods import Periods
 from windzoo.forecasting.fitted import Fitted
 
 
-def quantiles_of(scenarios: np.ndarray, levels: tuple[float, ...]) -> np.ndarray:
-    """Along the last axis, as `np.quantile(method="hazen")` gives them, but many times faster.
+def quantiles_of(scenarios: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    """(row, ..., level) The quantiles of (row, ..., scenario) values, at (row, level) levels.
 
-    That is definition 5 of Hyndman and Fan (1996): the k-th of n values has the level (k - 1/2)/n.
+    They are those of `np.quantile(method="hazen")`, but many times faster. That is definition 5 of
+    Hyndman and Fan (1996): the k-th of n values has the level (k - 1/2)/n.
     """
     ordered = np.sort(scenarios)
     count = scenarios.shape[-1]
-    rank = (np.array(levels) * count - 0.5).clip(0, count - 1)
-    low = ordered[..., np.floor(rank).astype(int)]
-    high = ordered[..., np.ceil(rank).astype(int)]
+    rank = (levels * count - 0.5).clip(0, count - 1)
+    rank = rank.reshape(len(levels), *[1] * (scenarios.ndim - 2), levels.shape[1])
+    low = np.take_along_axis(ordered, np.floor(rank).astype(int), axis=-1)
+    high = np.take_along_axis(ordered, np.ceil(rank).astype(int), axis=-1)
     return np.minimum(low + (high - low) * (rank % 1), high)
 
 
-def under_total_limit(predicted: RestrictedPrediction, fitted: Fitted) -> RestrictedPrediction:
-    """One window's means and quantiles, where the sites share a limit in proportion to output.
+def under_total_limit(
+    predicted: RestrictedPrediction, fitted: Fitted
+) -> tuple[np.ndarray, np.ndarray]:
+    """One window's means, where the sites share a limit in proportion to output.
 
     They are read from the scenarios in each step where the limit cuts any of those. A model with
     no scenarios has its means cut.
+
+    Returns:
+        The (step, site) means, and (step,) where they were read from scenarios.
     """
     limit = predicted.total_limit
-    if np.isinf(limit).all():
-        return predicted
     mean = predicted.mean
-    quantiles = predicted.quantiles
-    if fitted.dependence is not None:
+    binds = np.zeros((len(limit), 1), bool)
+    if fitted.dependence is not None and np.isfinite(limit).any():
         draws = table_draws(fitted, predicted.no_weather)
         free = draws.within(predicted.knots, predicted.least, predicted.most)
         cut = predicted.cut_pro_rata(free)
@@ -50,9 +53,7 @@ def under_total_limit(predicted: RestrictedPrediction, fitted: Fitted) -> Restri
         gap = (mean - free_mean) * kept.clip(0, 1) * uncut
         binds = uncut < 1
         mean = np.where(binds, cut_mean + gap, mean).astype(mean.dtype)
-        quantiles = np.where(binds[..., None], quantiles_of(cut, fitted.levels), quantiles)
-    mean = predicted.cut_pro_rata(mean[..., None]).squeeze(axis=-1)
-    return replace(predicted, mean=mean, quantiles=quantiles.astype(mean.dtype))
+    return predicted.cut_pro_rata(mean[..., None]).squeeze(axis=-1), binds.ravel()
 
 
 def clip_total(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -90,7 +91,7 @@ def explain(fitted: Fitted, plant: Plant) -> Explanation:
     """Explain a model on the windows after its training, or else on all."""
     spec = fitted.spec
     plant = unrestricted(fitted.quality.clean(align(spec, plant)))
-    windows = windows_between(plant, spec.task, 0, len(plant))
+    windows = replace(windows_between(plant, spec.task, 0, len(plant)), blend=spec.blend)
     if not len(windows):
         raise WindzooError("The data holds no whole window with measured targets. Give more.")
     unseen = windows[windows.issued >= fitted.trained_until]

@@ -11,6 +11,7 @@ import pandas as pd
 from windzoo.data.description.spec import Spec
 from windzoo.data.plant import Plant, check_plant
 from windzoo.data.runs import ALWAYS, Runs
+from windzoo.forecasting.live.providers import with_trained_providers
 from windzoo.support.errors import WindzooError, listed, warn
 from windzoo.support.spans import format_span
 from windzoo.support.units import same_unit
@@ -33,6 +34,7 @@ def align(spec: Spec, plant: Plant) -> Plant:
             for row in plant.availability
         )
         plant = replace(plant, sites=spec.sites, availability=rows)
+    plant = with_trained_providers(spec, plant)
     sites = _site_order(spec, plant)
     values = plant.values
     if plant.capacity is not None:
@@ -114,11 +116,12 @@ def _weather(spec: Spec, plant: Plant, sites: np.ndarray) -> tuple[Runs, ...]:
                 "weather was read for them either. Read it as in training, with "
                 "read(files, **plant.recipe), or give each such site one blank row."
             )
-    if plant.known == spec.known:
+    if plant.known == spec.weather_names:
         return weather
     source = {name: runs for runs in weather for name in runs.names}
     # Neighbours from one set of runs stay together, since u and v are checked as a pair.
-    return tuple(_only(runs, tuple(names)) for runs, names in groupby(spec.known, source.get))
+    groups = groupby(spec.weather_names, source.get)
+    return tuple(_only(runs, tuple(names)) for runs, names in groups)
 
 
 def _serves_all(runs: Runs) -> bool:

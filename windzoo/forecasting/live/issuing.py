@@ -7,24 +7,25 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from windzoo.data.costs import Costs
 from windzoo.data.plant import Plant, Time
 from windzoo.data.task import Task, daily_issues
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.live import readiness
 from windzoo.forecasting.live.aligning import align
 from windzoo.forecasting.live.header_units import check_units
-from windzoo.forecasting.live.max_age import check_age
+from windzoo.forecasting.live.max_age import Limits, within_age
 from windzoo.forecasting.live.unprepared import warn_if_inputs_are_missing
-from windzoo.forecasting.live.weather import check_weather
+from windzoo.forecasting.live.weather import check_weather, in_trained_units
 from windzoo.options import TimingOptions
 from windzoo.support.errors import WindzooError, note, warn
-from windzoo.support.spans import DAY, HOUR, Span, format_span, parse_span
+from windzoo.support.spans import DAY, HOUR, format_span
 
 _LONGEST_IN_HOURS = 72  # so that a day of 23 or 25 hours shows as such
 
 
 def prepare(
-    fitted: Fitted, plant: Plant, issue_time: Time | None = None, max_age: Span | None = None
+    fitted: Fitted, plant: Plant, issue_time: Time | None, limits: Limits
 ) -> tuple[Plant, np.ndarray]:
     """Align a plant with a model, and tell what a forecast from it lacks.
 
@@ -32,7 +33,7 @@ def prepare(
         fitted: The model.
         plant: The data at hand.
         issue_time: A time, `"now"`, or None for the end of the data.
-        max_age: Older measurements or weather are an error. Age counts from the issue time if
+        limits: How old measurements and weather may be. Age counts from the issue time if
             one is given, and else from the present: a stale file cannot vouch for itself.
 
     Returns:
@@ -53,18 +54,24 @@ def prepare(
         plant = _known_at(plant, task, asked)
     if issue_time is not None:
         plant.check_form_known(int(plant.index_at(np.array(min(asked, issued)))))
-    if max_age is not None:
-        counted_from = present if issue_time is None else min(asked, issued)
-        most = parse_span(max_age, "--max-age")
-        check_age(plant, task, fitted.quality, issued, counted_from, most)
+    if limits.fallback and not fitted.can_fall_back:
+        warn(
+            "This model has no honest band for missing inputs, so --fallback only adds the column "
+            "basis. Fit it again (`windzoo fit --like MODEL`), or give Forecaster.from_keras its "
+            "validation windows."
+        )
+        limits = limits._replace(fallback=False)
+    plant = in_trained_units(plant, fitted.quality.weather, limits.fallback)
+    counted_from = present if issue_time is None else min(asked, issued)
+    plant = within_age(fitted, plant, issued, counted_from, limits)
     if spec.restricted and not plant.availability:
         warn(
             "The model was trained with --availability, and none is given now. The forecast is "
             "for the whole plant at its first capacity."
         )
-    check_weather(plant, spec, fitted.quality.weather, issued)
+    check_weather(plant, spec, fitted.quality.weather, issued, limits.fallback)
     readiness.check_measurements(plant, task, fitted.quality, issued)
-    if fitted.calibration.fallback is None:
+    if fitted.calibration.fallback is None and not limits.fallback:
         warn_if_inputs_are_missing(fitted.windows(plant, np.array([issued])))
     if spec.end is not None and issued < spec.end:
         warn(
@@ -96,6 +103,18 @@ def training_part(plant: Plant, issue_time: Time | None, timing: TimingOptions) 
     if issue_time is not None:
         plant.check_form_known(stop + task.delay)
     return plant.rows(0, stop)
+
+
+def covering(costs: Costs, plant: Plant, task: Task, issued: int) -> Costs:
+    """The costs, with their mean wherever they lack a part of a forecast issued then [ns]."""
+    first, stop = readiness.delivered_rows(plant, task, issued)
+    if costs.covers(plant.begins_at(np.array([first])), plant.begins_at(np.array([stop]))).all():
+        return costs
+    warn(
+        f"The table of --imbalance-cost does not cover {readiness.between(plant, first, stop)}. "
+        "Its mean costs stand in."
+    )
+    return costs.with_mean_elsewhere()
 
 
 def delivery_line(table: pd.DataFrame, plant: Plant) -> str:

@@ -35,22 +35,28 @@ def between(plant: Plant, first: int, stop: int) -> str:
     return f"{written(plant, begin)} to {written(plant, end)}"
 
 
-def check_coverage(plant: Plant, sound: Plant, task: Task, issued: int) -> None:
+def check_coverage(plant: Plant, sound: Plant, task: Task, issued: int, fallback: bool) -> None:
     """Refuse a horizon that the usable weather does not cover, and warn of holes in it.
 
-    `sound` is the plant with its faulty weather masked.
+    `sound` is the plant with its faulty weather masked. With `fallback`, nothing is refused.
     """
     held = _held_weather(plant, task, issued)
     usable = held if sound is plant else _held_weather(sound, task, issued)
     covered = np.asarray(usable.any(axis=(1, 2)))
     if not covered[-1] or covered.mean() < _LEAST_COVERED:
         cause = "" if (usable == held).all() else ", once its faulty values are left out"
-        raise WindzooError(
+        found = (
             "The weather does not cover the horizon, "
             f"{between(plant, *delivered_rows(plant, task, issued))}: at "
             f"{written(plant, issued)}, {(~covered).sum()} of its {len(covered)} steps have no "
-            f"usable value of {listed(plant.known)}{cause}. Give a forecast for that period with "
-            "--weather, or as trailing rows, and check --issue-time and --weather-delay."
+            f"usable value of {listed(plant.known)}{cause}."
+        )
+        if fallback:
+            warn(f"{found} The forecast goes without it there.")
+            return
+        raise WindzooError(
+            f"{found} Give a forecast for that period with --weather, or as trailing rows, and "
+            "check --issue-time and --weather-delay. Or go on without weather, with --fallback."
         )
     for names, sites, count in _grouped((~held).sum(axis=0), plant.known, plant.sites):
         warn(

@@ -8,6 +8,7 @@ import numpy as np
 
 from windzoo.data import roles
 from windzoo.data.description.spec import Spec
+from windzoo.data.missing import without_known
 from windzoo.data.plant import Plant
 from windzoo.data.quality.daylight import signed_hours_from
 from windzoo.data.quality.phrases import at_sites
@@ -16,7 +17,7 @@ from windzoo.data.quality.weather.findings import weather_doubts, weather_findin
 from windzoo.data.quality.weather.limits import of_moments
 from windzoo.forecasting.live.header_units import check_units
 from windzoo.forecasting.live.readiness import check_coverage, delivered_rows
-from windzoo.support.errors import warn
+from windzoo.support.errors import WindzooError, warn
 from windzoo.support.spans import DAY
 
 _MOST_HOURS_OFF = 3  # chosen to lie beyond what a cloudy morning or afternoon does
@@ -26,7 +27,23 @@ _STILL_USED = (
 )
 
 
-def check_weather(plant: Plant, spec: Spec, checks: WeatherChecks | None, issued: int) -> None:
+def in_trained_units(plant: Plant, checks: WeatherChecks | None, fallback: bool) -> Plant:
+    """Refuse weather whose header states another unit, or with `fallback` leave it out."""
+    stated = {name: unit for runs in plant.weather for name, unit in runs.units.items()}
+    for name, unit in stated.items():
+        try:
+            check_units({name: unit}, checks.units if checks else {}, "the weather's")
+        except WindzooError as error:
+            if not fallback:
+                raise
+            warn(f"{error} Until then, the forecast goes without it.")
+            plant = without_known(plant, [name])
+    return plant
+
+
+def check_weather(
+    plant: Plant, spec: Spec, checks: WeatherChecks | None, issued: int, fallback: bool = False
+) -> None:
     """Warn of faulty, unusual or missing weather, and refuse if none is left for the horizon.
 
     `checks` is None for a model that was stored without them. It gets warnings, and no masking.
@@ -39,8 +56,6 @@ def check_weather(plant: Plant, spec: Spec, checks: WeatherChecks | None, issued
         sound = plant
         messages = weather_findings(plant, checks, first, stop, issued, _STILL_USED)
     else:
-        for runs in plant.weather:
-            check_units(runs.units, checks.units, "the weather's")
         sound = checks.clean(plant, first, stop)
         messages = [] if sound is plant else weather_findings(plant, checks, first, stop, issued)
     if sound is not plant or not messages:  # a fault that stays unmasked would be named again
@@ -48,7 +63,7 @@ def check_weather(plant: Plant, spec: Spec, checks: WeatherChecks | None, issued
     messages += _shifted_sunshine(sound, checks, (spec.quality or {}).get("noon"), stop, issued)
     for message in messages:
         warn(message)
-    check_coverage(plant, sound, spec.task, issued)
+    check_coverage(plant, sound, spec.task, issued, fallback)
 
 
 def _that_matter(checks: WeatherChecks, spec: Spec) -> WeatherChecks:

@@ -22,6 +22,7 @@ from windzoo.support.spans import format_span
 from windzoo.support.version import VERSION
 from windzoo.uncertainty.calibration import Calibration
 from windzoo.uncertainty.dependence import Dependence
+from windzoo.uncertainty.widening import Widening
 
 FORMAT_VERSION = 2
 _HEADER = "forecaster.json"
@@ -43,6 +44,8 @@ def write(path: PathLike, options: Mapping[str, Any], fitted: Fitted) -> None:
         "calibration": fitted.calibration.to_dict(),
         "is_network": fitted.network is not None,
         "histories": fitted.histories,
+        "widening": fitted.widening and fitted.widening.to_dict(),
+        "reserve": fitted.reserve and fitted.reserve.to_dict(),
     }
     groups = {
         "example": fitted.example,
@@ -132,6 +135,8 @@ def _read(archive: zipfile.ZipFile, path: Path) -> tuple[dict[str, Any], Fitted]
         estimator=estimator,
         climatology=groups["fallback"].get("climatology"),
         histories=header.get("histories", ()),
+        widening=Widening.from_dict(header["widening"]) if header.get("widening") else None,
+        reserve=Calibration.from_dict(header["reserve"]) if header.get("reserve") else None,
     )
     if network is not None:
         fitted.serve(fitted.example)  # traces the model, so that the first forecast is quick too

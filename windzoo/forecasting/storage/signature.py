@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from windzoo.data import roles
+from windzoo.data.description.blend import Blend
 from windzoo.data.description.spec import Spec
 from windzoo.physics.emd import SIFTINGS
 from windzoo.support import version
@@ -25,7 +26,8 @@ _RULES = {
     "outside": "windzoo's predict also masks frozen sensors and faulty weather, counts missing "
     "solar output at night as zero, estimates a lost weather variable from another, allows for a "
     "solar site that has stood still for days, applies stated availability, and forms totals and "
-    "energy. The export does not: give NaN for a value that you do not trust.",
+    "energy. It widens the band for older weather runs and absent providers. The export does "
+    "not: give NaN for a value that you do not trust.",
 }
 
 Description = dict[str, Any]
@@ -143,6 +145,8 @@ def _contents(spec: Spec) -> dict[str, Description]:
             "offsets_seconds": ahead,
         },
     }
+    if spec.blend:
+        described["known"]["blend"] = _blend(spec.blend)
     if spec.components:
         length = max(spec.components.history, task.lookback)
         described["components"] = {
@@ -159,6 +163,28 @@ def _contents(spec: Spec) -> dict[str, Description]:
             "offsets_seconds": history,
         }
     return described
+
+
+def _blend(blend: Blend) -> Description:
+    """How the providers' weather becomes the input `known`."""
+    weights = [*blend.weights, 1.0]  # the last is that of a variable with no provider
+    return {
+        "how": "Of each pair in polar, u and v, replace u by the speed, and v by the direction "
+        "that the wind comes from. Take slope times each source plus intercept. A variable is the "
+        "weighted mean of its sources that have a value; a circular one for an angle, and at "
+        "least 0 for a speed or an irradiance. A source of weight 0 counts only where it is alone.",
+        "polar": [[blend.sources[at] for at in pair] for pair in blend.polar],
+        "sources": [
+            {
+                "name": name,
+                "variable": blend.names[blend.variable_of[at]],
+                "weight": weights[blend.provider_of[at]],
+                "slope": blend.slope[at],
+                "intercept": blend.intercept[at],
+            }
+            for at, name in enumerate(blend.sources)
+        ],
+    }
 
 
 def _seconds(spec: Spec, steps: int) -> float:

@@ -1,0 +1,84 @@
+"""A morning's files, read as a model's were. With a fallback, those that cannot be are left out."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from windzoo.data.description.spec import Spec
+from windzoo.data.plant import Plant
+from windzoo.reading.read import read
+from windzoo.reading.tables.formats import Source
+from windzoo.support.errors import WindzooError, quietly, warn
+
+_STAND_IN_STEPS = 4  # the fewest from which every way of reading gives a row
+
+
+def read_for(spec: Spec, source: Source, options: Mapping[str, Any], fallback: bool) -> Plant:
+    """Read files with a model's recipe. `options` are those of `read`, and override it."""
+    recipe = dict(spec.recipe or {})
+    if recipe.get("learned"):  # the first release did not store the sites there
+        recipe["learned"] = {**recipe["learned"], "sites": list(spec.sites)}
+    options = {**recipe, **options}
+    try:
+        return read(source, **options)
+    except WindzooError:
+        if not fallback or not recipe or _refusal(spec, {**options, "weather": None}):
+            raise  # the fault lies in an option or in a side file
+    options["weather"] = _readable_weather(spec, options) or None
+    try:
+        return read(source, **options)
+    except WindzooError as error:
+        warn(f"The forecast goes without measurements, which cannot be read. {error}")
+        return _unmeasured(spec, options)
+
+
+def _readable_weather(spec: Spec, options: Mapping[str, Any]) -> list[Any]:
+    readable: list[Any] = []
+    for source in options.get("weather") or []:
+        if error := _refusal(spec, {**options, "weather": [*readable, source]}):
+            warn(f"The forecast goes without the weather of {source}. {error}")
+        else:
+            readable.append(source)
+    return readable
+
+
+def _refusal(spec: Spec, options: Mapping[str, Any]) -> WindzooError | None:
+    """Why all but the measurements cannot be read, if so."""
+    try:
+        with quietly():
+            _unmeasured(spec, options)
+    except WindzooError as error:
+        return error
+    return None
+
+
+def _unmeasured(spec: Spec, options: Mapping[str, Any]) -> Plant:
+    """The weather and the side files, on the grid of training, with no measurement."""
+    assert spec.step is not None and spec.end is not None
+    target = spec.variables[0]
+    learned = options["learned"]
+    begins = np.arange(spec.end - _STAND_IN_STEPS * spec.step, spec.end, spec.step)
+    stamps = pd.to_datetime(begins + (spec.step if spec.stamps == "end" else 0), utc=spec.zoned)
+    rows = pd.MultiIndex.from_product([stamps, spec.sites], names=["time", "site"]).to_frame(False)
+    rows[target] = np.tile(spec.sign * spec.peak, _STAND_IN_STEPS)  # blanked below
+    form = {
+        "time": "time",
+        "site": "site",
+        "target": target,
+        "past": [],
+        "step": None,
+        "unit": spec.unit,
+        "learned": {
+            **learned,
+            "step": spec.step,
+            "solar": False,
+            "roles": {**learned["roles"], target: "number"},
+        },
+    }
+    plant = read(rows, **{**options, **form})
+    return replace(plant, values=np.full_like(plant.values, np.nan), form_known=None)

@@ -1,0 +1,45 @@
+"""Files under a name, as in `--weather NAME=FILE`. A path that exists is a path."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from windzoo.support.errors import WindzooError
+
+_NAME = re.compile(r"[\w][\w .-]*")
+
+
+def split_name(source: Any) -> tuple[str | None, Any]:
+    """The name and the path of `NAME=FILE`. Any other source has no name, and stays as it is."""
+    if not isinstance(source, str | os.PathLike) or os.path.lexists(source):
+        return None, source
+    name, sign, path = str(source).partition("=")
+    if sign and path and _NAME.fullmatch(name):
+        # A shell leaves a tilde as it is behind a name.
+        return name, Path(os.path.expanduser(path))  # noqa: PTH111  (Path's raises on "~nobody")
+    return None, source
+
+
+def by_name(given: Any, flag: str) -> dict[str | None, list[Any]]:
+    """The sources under each name, from a dict, or from one source or a list of them."""
+    named: dict[str | None, list[Any]] = {}
+    if isinstance(given, Mapping):
+        for key, sources in given.items():
+            if not isinstance(key, str) or not _NAME.fullmatch(key):
+                raise WindzooError(
+                    f"{flag} has the name {key!r}. Use letters, digits, spaces and the signs . - _"
+                )
+            named[key] = _as_list(sources)
+        return named
+    for source in _as_list(given):
+        name, path = split_name(source)
+        named.setdefault(name, []).append(path)
+    return named
+
+
+def _as_list(sources: Any) -> list[Any]:
+    return list(sources) if isinstance(sources, list | tuple) else [sources]
