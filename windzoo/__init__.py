@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from windzoo.evaluation.backtest.backtest import backtest
     from windzoo.evaluation.backtest.evaluate import evaluate
     from windzoo.evaluation.backtest.score import score
+    from windzoo.evaluation.report.picture import plot
     from windzoo.evaluation.result import compare
     from windzoo.forecasting.forecaster import Forecaster, load
     from windzoo.models.pretraining import pretrain
@@ -53,6 +54,7 @@ __all__ = [
     "make_windows",
     "models",
     "physics",
+    "plot",
     "pretrain",
     "read",
     "register",
@@ -78,6 +80,7 @@ _HOMES = {
     "load": "forecasting.forecaster",
     "load_model": "training.networks",
     "make_windows": "windows",
+    "plot": "evaluation.report.picture",
     "pretrain": "models.pretraining",
     "read": "reading.read",
     "register": "registry",

@@ -44,5 +44,5 @@ def demo(
 
     say("Training on all of the sample, to forecast what follows it.")
     forecaster = Forecaster(settings={"members": MEMBERS}, **options).fit(plant)
-    deliver(forecaster, plant, out / "forecast.csv", None, None)
+    deliver(forecaster, plant, {}, out / "forecast.csv", None)
     say(f"Open {out / 'report.html'} in a browser. For your own data: windzoo inspect FILE")

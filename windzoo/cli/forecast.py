@@ -2,9 +2,9 @@
 
 import warnings
 
-from windzoo.cli.options import Data, Files, Forecasting, ForecastOut, IssueTime, MaxAge
-from windzoo.cli.outputs import check_out
-from windzoo.cli.predict import deliver
+from windzoo.cli.options import Data, Files, Forecasting, ForecastOut
+from windzoo.cli.outputs import check_forecast_outputs
+from windzoo.cli.predict import Issuing, Plot, deliver
 from windzoo.options import TimingOptions, only
 
 
@@ -13,11 +13,11 @@ def forecast(
     out: ForecastOut,
     data: Data,
     forecasting: Forecasting,
-    issue_time: IssueTime = None,
-    max_age: MaxAge = None,
+    issuing: Issuing,
+    plot: Plot = None,
 ) -> None:
     """Train on your files, then forecast what comes next."""
-    check_out(out, [*files, *data.paths(), *forecasting.paths()])
+    check_forecast_outputs(out, plot, [*files, *data.paths(), *forecasting.paths()])
     arguments = forecasting.for_one_model()
     plant = data.read(files)
 
@@ -26,7 +26,8 @@ def forecast(
     from windzoo.forecasting.live.issuing import training_part
 
     forecaster = Forecaster(**arguments)
+    issue_time = issuing.arguments().get("issue_time")
     forecaster.fit(training_part(plant, issue_time, only(TimingOptions, forecaster)))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", NAMED_IN_TRAINING)
-        deliver(forecaster, plant, out, issue_time, max_age)
+        deliver(forecaster, plant, issuing.arguments(), out, plot)

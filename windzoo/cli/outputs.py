@@ -4,8 +4,11 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from windzoo.support.errors import WindzooError
+from windzoo.support.errors import WindzooError, listed
 from windzoo.support.files import check_writable
+
+_PICTURES = (".png", ".svg", ".html")
+_OTHER_PICTURES = (".htm", ".jpg", ".jpeg", ".gif", ".pdf")
 
 
 def check_out(
@@ -24,6 +27,29 @@ def check_out(
         check_writable(path)
         for source in inputs:
             _check_apart(path, source)
+
+
+def check_forecast_outputs(out: Path, plot: Path | None, inputs: Sequence[Path]) -> None:
+    """`check_out` for a forecast table and for any picture of it, whose suffix sets its form."""
+    if out.suffix.lower() in _PICTURES + _OTHER_PICTURES:
+        picture = out if out.suffix.lower() in _PICTURES else out.with_suffix(".png")
+        raise WindzooError(
+            f"--out writes a CSV table, and {out} is the name of a picture or a page. Draw one "
+            f"with --plot, as in --out {out.with_suffix('.csv')} --plot {picture}."
+        )
+    check_out(out, inputs)
+    if plot is None:
+        return
+    if plot.suffix.lower() not in _PICTURES:
+        raise WindzooError(f"--plot {plot} must end in one of {listed(_PICTURES)}.")
+    check_writable(plot)
+    if any(would_be_read(plot, source) for source in [*inputs, out]):
+        raise WindzooError(f"--plot {plot} is also an input, or --out. Choose another path.")
+
+
+def cost_files(imbalance_cost: str | None) -> list[Path]:
+    """The file that `--imbalance-cost` names, if it is no pair of numbers."""
+    return [Path(imbalance_cost)] if imbalance_cost and os.path.lexists(imbalance_cost) else []
 
 
 def check_holds_no_input(out: Path, inputs: Sequence[Path]) -> None:

@@ -9,7 +9,8 @@ import windzoo
 from windzoo.cli import values
 from windzoo.cli.backtest import RESULT_FILES, LeaveOut, ResultOut, publish
 from windzoo.cli.options import Data, Files, References
-from windzoo.cli.outputs import check_out
+from windzoo.cli.outputs import check_out, cost_files
+from windzoo.support.named_files import split_name
 
 
 def score(
@@ -30,9 +31,22 @@ def score(
     ] = "0",
     references: References = None,
     leave_out: LeaveOut = "",
+    against: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=FILE", help="Another party's forecasts. Repeatable."),
+    ] = None,
+    imbalance_cost: Annotated[
+        str | None,
+        typer.Option(
+            metavar="SHORT,LONG|FILE",
+            help="The cost of a unit delivered too little, and of one too much.",
+        ),
+    ] = None,
 ) -> None:
     """Score forecasts that were made earlier or by someone else, beside the references."""
-    check_out(out, [forecasts, *files, *data.paths()], folder=True, files=RESULT_FILES)
+    others = [Path(split_name(each)[1]) for each in against or []]
+    inputs = [forecasts, *files, *data.paths(), *others, *cost_files(imbalance_cost)]
+    check_out(out, inputs, folder=True, files=RESULT_FILES)
     plant = data.read(files)
 
     result = windzoo.score(
@@ -42,5 +56,7 @@ def score(
         data_delay=values.steps(data_delay),
         references=references,
         leave_out=leave_out,
+        against=against,
+        imbalance_cost=imbalance_cost,
     )
     publish(result, out)

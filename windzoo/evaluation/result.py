@@ -10,16 +10,18 @@ from pathlib import Path
 
 import pandas as pd
 
-from windzoo.evaluation.report.tables import model_table, seed_table
+from windzoo.evaluation.report.tables import model_table, provider_table, seed_table
 from windzoo.evaluation.report.verdict import Verdict, judge
 from windzoo.evaluation.scoring.comparison import compare_models
 from windzoo.evaluation.scoring.model_forecasts import ModelForecasts, by_name
 from windzoo.evaluation.scoring.rows import Rows
 from windzoo.evaluation.scoring.score_table import score_table
 from windzoo.evaluation.scoring.scored import Scored
+from windzoo.evaluation.scoring.through_time import drift
 from windzoo.support import tables
 from windzoo.support.errors import WindzooError
 from windzoo.support.files import PathLike, check_writable, replacing
+from windzoo.support.wording import worded
 
 _SEED_TABLES = {"table.md": tables.markdown, "table.tex": tables.latex}
 
@@ -38,15 +40,17 @@ class Result:
         rows: Rows,
         model_forecasts: Sequence[ModelForecasts],
         notes: Sequence[str] = (),
+        caveat: str = "",
     ) -> None:
         models = by_name(model_forecasts)
         self.forecasts = forecasts
         self.scores = score_table(rows, models)
-        self._scored = Scored(rows, models, self.scores, tuple(notes), seeded="seed" in forecasts)
+        seeded = "seed" in forecasts
+        self._scored = Scored(rows, models, self.scores, tuple(notes), seeded, caveat)
 
     @property
     def verdict(self) -> str:
-        """Whether the best model beats the best reference, and by how much."""
+        """Whether the best model beats the best reference, and by how much: for any total."""
         return self._verdict.text
 
     @property
@@ -58,6 +62,25 @@ class Result:
     def _verdict(self) -> Verdict:
         return judge(self._scored)
 
+    @cached_property
+    def _drift(self) -> str | None:
+        judged = self._scored.judged
+        found = drift(judged.rows, judged.models[self._verdict.leader][0])
+        return found and worded(found)
+
+    def _tables(self) -> dict[str, pd.DataFrame]:
+        """Those of the summary, by their headings."""
+        scored = self._scored
+        judged = scored.judged
+        found = {"": model_table(self.scores, scored.models)}
+        if scored.on_total:
+            found = {"The total": model_table(judged.scores, judged.models), "The sites": found[""]}
+        leader = judged.models[self._verdict.leader][0]
+        if leader.providers:
+            (header, *body), _ = tables.cells(provider_table(judged.rows, leader))
+            found["Weather providers"] = pd.DataFrame(body, columns=header)
+        return found
+
     def save(self, folder: PathLike) -> None:
         """Write `forecasts.csv`, `scores.csv` and `report.html`. Other files in the folder stay.
 
@@ -67,7 +90,7 @@ class Result:
 
         check_writable(folder, folder=True)
         frames = {"forecasts.csv": self.forecasts, "scores.csv": self.scores}
-        texts = {"report.html": report(self._scored, self._verdict).html()}
+        texts = {"report.html": report(self._scored, self._verdict, self._drift).html()}
         # Those of an earlier run must not stay beside newer scores.
         outdated = all(Path(folder, name).is_file() for name in _SEED_TABLES)
         if self._scored.seeded or outdated:
@@ -80,14 +103,19 @@ class Result:
                 drafts.enter_context(replacing(Path(folder, name))).write_text(text, "utf-8")
 
     def __repr__(self) -> str:
-        table = model_table(self.scores, self._scored.models).to_string(index=False)
-        return f"{self.verdict}\n\n{table}\n\n{self._scored.rows.account()}"
+        parts = [self.verdict, *([f"Warning: {self._drift}"] if self._drift else [])]
+        for heading, table in self._tables().items():
+            parts.append(f"{heading}\n{table.to_string(index=False)}".lstrip("\n"))
+        return "\n\n".join([*parts, self._scored.rows.account()])
 
     def _repr_html_(self) -> str:
-        verdict = html.escape(self.verdict)
-        table = model_table(self.scores, self._scored.models).to_html(index=False, border=0)
-        account = html.escape(self._scored.rows.account())
-        return f"<p><strong>{verdict}</strong></p>{table}<p>{account}</p>"
+        parts = [f"<p><strong>{html.escape(self.verdict)}</strong></p>"]
+        if self._drift:
+            parts.append(f"<p><strong>Warning:</strong> {html.escape(self._drift)}</p>")
+        for heading, table in self._tables().items():
+            parts.append(f"<p>{heading}</p>" if heading else "")
+            parts.append(table.to_html(index=False, border=0))
+        return "".join([*parts, f"<p>{html.escape(self._scored.rows.account())}</p>"])
 
 
 def compare(result: Result, *, baseline: str | None = None, metric: str = "rmse") -> pd.DataFrame:
@@ -101,7 +129,7 @@ def compare(result: Result, *, baseline: str | None = None, metric: str = "rmse"
         result: What `backtest`, `evaluate` or `score` returned.
         baseline: A model or reference of the result. The default is the best reference, or with
             no references the first model.
-        metric: `"rmse"`, `"mae"` or `"pinball"`.
+        metric: `"rmse"`, `"mae"`, `"pinball"` or `"imbalance_cost"`.
 
     Returns:
         A row for each other model: `model`, `baseline`, `metric`, its `value`, the `difference`

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windzoo.data.missing import count_without_weather
 from windzoo.data.plant import Plant, Time, check_plant
 from windzoo.data.quality import scoring_faults
 from windzoo.data.sites import first_measured_rows, with_reporting_sites
@@ -64,6 +65,7 @@ def backtest(
     stages = plan(plant, task, test_from, every, refit)
     notes = _notes(plant, task, stages) + _notes_on_sites(plant, stages)
     plant = with_reporting_sites(plant, stages[-1].stop)
+    notes += _notes_on_costs(delivery, plant, task, stages)
     flags = flagged(plant, stages[0].stop, leave_out)
     chosen = setups.choose(models, references, fixed)
     if all(each.reference for each in chosen):
@@ -75,7 +77,11 @@ def backtest(
     runs = replay(plant, _with_seeds(chosen, fixed.seed, seeds), stages)
     forecasts = [
         ModelForecasts.from_table(
-            run.setup.name, run.table, reference=run.setup.reference, **run.facts
+            run.setup.name,
+            run.table,
+            reference=run.setup.reference,
+            providers=run.providers,
+            **run.facts,
         )
         for run in runs
     ]
@@ -148,7 +154,9 @@ def _with_seeds(chosen: list[Setup], first: int | None, count: int | None) -> li
     check_whole_number("--seed", first, least=0)
     check_whole_number("--seeds", count, least=1)
     return [
-        each.with_options(seed=first + repeat)
+        replace(each, tries_providers=not each.reference and not repeat).with_options(
+            seed=first + repeat
+        )
         for each in chosen
         for repeat in range(1 if each.reference else count)
     ]
@@ -156,8 +164,9 @@ def _with_seeds(chosen: list[Setup], first: int | None, count: int | None) -> li
 
 def _with_seed_column(run: Replay) -> pd.DataFrame:
     table = run.table.assign(seed=run.setup.options.seed)
-    if "unit" in table:
-        table["unit"] = table.pop("unit")  # it stays the last column
+    for name in ("unit", "bid"):
+        if name in table:
+            table[name] = table.pop(name)  # these stay the last columns
     return table
 
 
@@ -178,17 +187,28 @@ def _notes(plant: Plant, task: Task, stages: Sequence[Stage]) -> list[str]:
         )
     if plant.weather:
         windows = Windows(plant, task, np.concatenate([stage.issued for stage in stages]))
-        lacking = sum(
-            int(np.isnan(batch.known()[:, task.context :]).all(axis=(1, 2, 3)).sum())
-            for batch in windows.batches()
-        )
-        if lacking:
+        if lacking := count_without_weather(windows):
             notes.append(
                 f"{lacking:,} of {len(windows):,} forecasts had no usable weather, and went "
-                "without. In operation they would be refused."
+                "without. In operation they would be refused, unless predict has its fallback on."
             )
             warn(f"{notes[-1]} Check the weather's period, --issued and --weather-delay.")
     return notes
+
+
+def _notes_on_costs(
+    delivery: Delivery, plant: Plant, task: Task, stages: Sequence[Stage]
+) -> list[str]:
+    """Costs that do not cover the forecasts are refused here, before any training."""
+    if delivery.costs is None or delivery.costs.otherwise is not None:
+        return []
+    issued = np.concatenate([stage.issued for stage in stages])
+    for periods in delivery.periods(plant, task, issued):
+        delivery.costs.between(plant, periods.edges[:-1], periods.edges[1:])
+    return [
+        "The table of imbalance costs is taken as known ahead. If it holds the costs that were "
+        "settled afterwards, these bids are cheaper than operation's will be."
+    ]
 
 
 def _notes_on_sites(plant: Plant, stages: Sequence[Stage]) -> list[str]:

@@ -16,11 +16,14 @@ import pandas as pd
 from windzoo.data.plant import Plant
 from windzoo.data.sites import with_sites
 from windzoo.data.task import Task, parse_quantiles
+from windzoo.evaluation.backtest.provider_trials import joined_providers, try_providers
 from windzoo.evaluation.backtest.setups import Setup
+from windzoo.evaluation.scoring.model_forecasts import ProviderTrial
 from windzoo.forecasting.delivery.table import forecast_table
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.live.readiness import written
 from windzoo.options import ComputeOptions, Options, as_keywords
+from windzoo.reading.side_files.cost_file import read_costs
 from windzoo.support.errors import WindzooError, WindzooWarning, warn
 from windzoo.support.parallel import job_count, run_jobs
 from windzoo.support.progress import task_bar
@@ -42,9 +45,10 @@ class Replay(NamedTuple):
         setup: The model and its options, the seed among them.
         table: Its forecast table, with `observed`. Each stage has rows for the sites that had
             reported by its fit, and its total is their sum.
-        facts: Its `parameters`, `seconds` and `lookback`.
+        facts: Its `parameters`, `seconds`, `lookback` and `uses_weather`.
         solar: Whether it took the plant for a solar one.
         warned: The warnings of its last fit.
+        providers: The trials of the weather's providers, if its setup asks for them.
     """
 
     setup: Setup
@@ -52,6 +56,7 @@ class Replay(NamedTuple):
     facts: dict[str, Any]
     solar: bool
     warned: tuple[str, ...]
+    providers: Sequence[ProviderTrial] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +109,20 @@ def fixed_task(plant: Plant, options: Options) -> tuple[Task, Options]:
         options = replace(options, horizon=task.horizon)
     if options.lookback is not None:
         options = replace(options, lookback=task.lookback)
+    if options.imbalance_cost is not None:
+        options = replace(options, imbalance_cost=read_costs(options.imbalance_cost, plant))
     return task, options
 
 
 def facts_of(fitted: Fitted) -> dict[str, Any]:
-    """The size of a model and of the history that it sees."""
+    """The size of a model, and what it sees."""
     weights = [weight for member in fitted.members for weight in member.trainable_weights]
     parameters = sum(int(np.prod(weight.shape)) for weight in weights)
-    return {"parameters": parameters or None, "lookback": fitted.spec.lookback}
+    return {
+        "parameters": parameters or None,
+        "lookback": fitted.spec.lookback,
+        "uses_weather": fitted.uses_weather,
+    }
 
 
 def time_of_row(plant: Plant, row: int) -> str:
@@ -132,7 +143,10 @@ def _one_stage(plant: Plant, setup: Setup, stage: Stage) -> Replay:
     known = with_sites(plant, fitted.spec.sites)
     table = forecast_table(fitted, setup.options, known, stage.issued, observed=True)
     facts = {**facts_of(fitted), "seconds": time.perf_counter() - began}
-    return Replay(setup, table, facts, solar=fitted.spec.kind == "solar", warned=tuple(warned))
+    trials = (
+        try_providers(fitted, setup.options, known, stage.issued) if setup.tries_providers else []
+    )
+    return Replay(setup, table, facts, fitted.spec.kind == "solar", tuple(warned), trials)
 
 
 @contextmanager
@@ -172,4 +186,5 @@ def _joined(parts: list[Replay]) -> Replay:
     table = pd.concat([part.table for part in parts], ignore_index=True)
     facts = {**last.facts, "seconds": sum(part.facts["seconds"] for part in parts)}
     name = pd.Index([last.setup.name]).repeat(len(table))
-    return last._replace(table=table.assign(model=name), facts=facts)
+    providers = joined_providers([part.providers for part in parts])
+    return last._replace(table=table.assign(model=name), facts=facts, providers=providers)

@@ -41,7 +41,10 @@ _FEW_FORECASTS = 20  # below this, the comparison says that it may be chance
 
 def reading_like(spec: Spec, plant: Plant) -> Plant:
     """The plant with the old model's capacities and coordinates, unless it states its own."""
-    if lacking := [name for name in spec.known if name not in plant.known]:
+    lacking = [name for name in spec.weather_names if name not in plant.known]
+    if lacking and plant.providers:
+        warn(f"The old model knows {listed(lacking)}, and the new one will not.")
+    elif lacking:
         raise WindzooError(
             f"The old model knows {listed(lacking)} ahead, and these files do not hold that. "
             "Pass --weather, or fit without --like."

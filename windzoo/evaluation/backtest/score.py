@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from windzoo.data.missing import count_without_weather
 from windzoo.data.plant import TOTAL, Plant, check_plant
 from windzoo.data.quality import learn_kind, scoring_faults
 from windzoo.data.quantiles import quantile_columns
 from windzoo.data.sites import first_measured_rows, with_sites
 from windzoo.data.task import Task
-from windzoo.evaluation.backtest import scored_rows, scored_units, setups
+from windzoo.data.windowing import Windows
+from windzoo.evaluation.backtest import parties, scored_rows, scored_units, setups
 from windzoo.evaluation.backtest.replay import Stage, replay
 from windzoo.evaluation.backtest.setups import Models, Setup
 from windzoo.evaluation.result import Result
@@ -25,7 +28,9 @@ from windzoo.options import Options, TimingOptions
 from windzoo.reading.side_files.forecasts import read_forecasts
 from windzoo.reading.tables.formats import Source
 from windzoo.support.errors import WindzooError, warn
+from windzoo.support.named_files import by_name
 from windzoo.support.spans import Span
+from windzoo.support.wording import worded
 
 _PERIOD = ["period_start", "period_end"]
 _SHORTEST_DAY = pd.Timedelta(hours=23)  # when the clock goes forward
@@ -39,23 +44,32 @@ def score(
     data_delay: Span | int = 0,
     references: Models | None = None,
     leave_out: str | Sequence[str] = (),
+    against: Mapping[str, Source] | Sequence[str] | None = None,
+    imbalance_cost: Any = None,
 ) -> Result:
     """Score forecasts against what was then measured, beside the references.
 
     Args:
         forecasts: Files or DataFrames with a valid time and a forecast. They may have the forecast
             table's other columns too. References need `issue_time`.
-        plant: The measurements. Those before the first issue time train the references.
+        plant: The measurements. Those before the first issue time train the references,
+            which use its weather if it has any.
         energy: The forecasts' unit, if they are energy and do not say so. Forecasts that state
             another unit of energy are converted to this one.
         data_delay: How late measurements arrive, for the references.
         references: As in `backtest`.
         leave_out: As in `backtest`.
+        against: Other parties' forecasts, by name. They need no issue times, and may have other
+            steps and another unit.
+        imbalance_cost: As in `Forecaster`. Adds the score `imbalance_cost`.
     """
     check_plant(plant)
     given = read_forecasts(forecasts, plant)
     stated = given.attrs.get("unit") or None
     given, energy = scored_units.in_scored_unit(given, stated, energy, plant)
+    others = _parties(against, plant, taken=set(given["model"]))
+    if others:
+        given = parties.with_shared_sites(given, others, plant)
     dated = "issue_time" in given
     if not dated:
         given = given.assign(issue_time=_beginnings(given, plant))
@@ -64,7 +78,13 @@ def score(
     partial_totals = scored_rows.totals_are_of_listed_sites(given, plant)
     if partial_totals:
         plant = with_sites(plant, set(given["site"]))
-    options = Options(total=total, period=_period(given), energy=energy, data_delay=data_delay)
+    options = Options(
+        total=total,
+        period=_period(given),
+        energy=energy,
+        data_delay=data_delay,
+        imbalance_cost=imbalance_cost,
+    )
     delivery = Delivery.parse(plant, _task_holding(options.period, plant), options)
     table, horizon = _scored_table(given, plant, delivery)
     if partial_totals:
@@ -80,8 +100,16 @@ def score(
     )
 
     notes: list[str] = []
+    placed = [parties.on_own_rows(party, table, plant, delivery, notes) for party in others]
+    for party, own in zip(others, placed, strict=True):
+        models.append(scored_rows.on_rows(party.name, own, table, party=True))
+        if not (plant.unit and party.unit):
+            _check_sizes(models[-1:], table, plant, delivery, units_known=False)
     if dated:
-        options = replace(options, horizon=horizon, quantiles=models[0].levels or None)
+        # The references forecast from the issue time on, which the costs need not cover.
+        costs = delivery.costs and delivery.costs.with_mean_elsewhere()
+        levels = models[0].levels or None
+        options = replace(options, horizon=horizon, quantiles=levels, imbalance_cost=costs)
         chosen = setups.choose([], references, options, taken=[each.name for each in models])
         stages = _stages(table, plant, Task.parse(plant, options), total and not partial_totals)
         models += _references(plant, table, chosen, stages, notes)
@@ -102,7 +130,41 @@ def score(
         flags=flags,
         totals_of_listed=partial_totals,
     )
-    return Result(_as_forecast_table(given, table, energy), rows, models, notes)
+    shown = _as_forecast_table(pd.concat([given, *placed]), table, energy)
+    return Result(shown, rows, models, notes, _caveat(plant, table, models, horizon))
+
+
+def _parties(against: Any, plant: Plant, taken: set[str]) -> list[parties.Party]:
+    named = {} if against is None else by_name(against, "--against")
+    found = []
+    for name, sources in named.items():
+        if name is None or name in taken:
+            raise WindzooError(
+                "Each party needs a name of its own, which no scored model has. Give one, as in "
+                "--against vendor=vendor.csv."
+            )
+        found += parties.read_party(name, sources, plant)
+    return found
+
+
+def _caveat(
+    plant: Plant, table: pd.DataFrame, models: Sequence[ModelForecasts], horizon: int
+) -> str:
+    """What the verdict must say if the references lacked weather."""
+    references = [each for each in models if each.reference]
+    if not references:
+        return ""
+    if not any(each.uses_weather for each in references):
+        way_out = "" if plant.weather else worded(" Give them some with --weather.")
+        return f"The references had no weather forecast, so a lead over them says little.{way_out}"
+    issued = np.unique(instants(table["issue_time"]))
+    lacking = count_without_weather(Windows(plant, Task(0, horizon), issued))
+    if not lacking:
+        return ""
+    return (
+        f"The references had no weather forecast at {lacking:,} of {len(issued):,} issue times, "
+        "which flatters a lead over them."
+    )
 
 
 def _beginnings(forecasts: pd.DataFrame, plant: Plant) -> pd.Series:
@@ -215,6 +277,10 @@ def _references(
         plant.check_form_known(stages[0].stop)
         runs = replay(plant, chosen, stages)
     except WindzooError as error:
+        if plant.weather:
+            notes.append(f"The references go without weather. {error}")
+            warn(notes[-1])
+            return _references(replace(plant, weather=()), table, chosen, stages, notes)
         notes.append(
             f"There are no references: give measurements from before the forecasts. {error}"
         )
@@ -244,7 +310,9 @@ def _as_forecast_table(
     given: pd.DataFrame, table: pd.DataFrame, energy: str | None
 ) -> pd.DataFrame:
     """The submitted forecasts with the columns of a backtest's."""
-    shown = given.merge(table[[*KEYS, "step", "observed"]], on=KEYS)
+    of_rows = [name for name in ("step", "observed", *_PERIOD) if name in table]
+    shown = given.drop(columns=_PERIOD, errors="ignore").merge(table[KEYS + of_rows], on=KEYS)
     order = ["model", *KEYS, "step", "forecast", *quantile_columns(shown).values(), "observed"]
-    shown = shown[order + [name for name in ("seed", *_PERIOD) if name in shown]]
-    return shown if energy is None else shown.assign(unit=energy)
+    if energy is not None:
+        shown = shown.assign(unit=energy)
+    return shown[order + [name for name in ("seed", *_PERIOD, "unit", "bid") if name in shown]]

@@ -28,7 +28,8 @@ def on_rows(name: str, own: pd.DataFrame, table: pd.DataFrame, **facts: Any) -> 
             "Tell them apart with a column issue_time, site or model."
         )
     quantiles = [column for column in quantile_columns(own).values() if own[column].notna().any()]
-    placed = table[KEYS].merge(own[[*KEYS, "forecast", *quantiles]], how="left", on=KEYS)
+    bid = ["bid"] if "bid" in own else []
+    placed = table[KEYS].merge(own[[*KEYS, "forecast", *quantiles, *bid]], how="left", on=KEYS)
     return ModelForecasts.from_table(name, placed, **facts)
 
 

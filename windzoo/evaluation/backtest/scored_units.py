@@ -55,7 +55,7 @@ def in_scored_unit(
     if factor is None:
         raise _mismatch(stated, energy, plant)
     note(f"The forecasts are converted from {stated} to {wanted}.")
-    columns = ["forecast", *quantile_columns(forecasts).values()]
+    columns = ["forecast", *quantile_columns(forecasts).values(), *({"bid"} & set(forecasts))]
     return forecasts.assign(**{name: forecasts[name] * factor for name in columns}), energy
 
 

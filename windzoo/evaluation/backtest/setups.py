@@ -28,12 +28,14 @@ class Setup:
         entry: The model. Unlike a registered name, it means the same in a worker process.
         options: The other arguments of its `Forecaster`.
         reference: Whether it is a yardstick, and not a model that was asked for.
+        tries_providers: Whether it also forecasts without each weather provider.
     """
 
     name: str
     entry: Entry
     options: Options
     reference: bool = False
+    tries_providers: bool = False
 
     def training(self) -> Training:
         """How it is trained. A preset or a setting that it lacks is an error."""

@@ -12,6 +12,7 @@ from matplotlib.ticker import PercentFormatter
 from windzoo.evaluation.scoring.model_forecasts import ByModel, ModelForecasts, choose_band
 from windzoo.evaluation.scoring.rows import Rows, instants
 from windzoo.evaluation.scoring.score_table import ALL, pivot
+from windzoo.evaluation.scoring.through_time import summary
 from windzoo.support import plots
 from windzoo.support.spans import DAY, HOUR
 
@@ -87,6 +88,32 @@ def _draw_site(axes: Any, rows: Rows, model: ModelForecasts, shown: np.ndarray) 
         axes.fill_between(x, low, high, alpha=0.22, lw=0, label=str(choose_band(model.levels)))
     axes.set(title=str(table["site"].iloc[0]), ylabel=rows.unit)
     axes.margins(x=0.01)
+
+
+def through_time(errors: pd.DataFrame, model: ModelForecasts, unit: str) -> plots.Figure:
+    """The RMSE and any coverage of each day and of each month, from `row_errors`."""
+    band = choose_band(model.levels)
+    titles = {"rmse": "RMSE"} | ({"coverage": f"Observations in the {band}"} if band else {})
+    daily = summary(errors, errors["day"])
+    monthly = summary(errors, errors["day"].dt.to_period("M"))
+    days = pd.date_range(daily.index[0], daily.index[-1] + DAY)
+    size = (9, 1 + 1.7 * len(titles))
+    with plots.canvas(len(titles), size=size, sharex=True, squeeze=False) as (figure, grid):
+        for axes, (metric, title) in zip(grid[:, 0], titles.items(), strict=True):
+            x = plots.time_axis(axes, daily.index + DAY / 2)
+            axes.plot(x, daily[metric], ".", color=plots.GREY, markersize=4, label="day")
+            of_month = monthly[metric].reindex(days[:-1].to_period("M"))
+            x = plots.time_axis(axes, days)
+            plots.steps(axes, x, of_month, color=plots.COLOURS[0], lw=2, label="month")
+            axes.set(title=title)
+            axes.margins(x=0.01)
+        grid[0, 0].set(ylabel=unit, ylim=(0, None))
+        if band:
+            grid[1, 0].axhline(band.nominal, color=plots.GREY, lw=1)
+            grid[1, 0].set_ylim(-0.04, 1.04)
+            grid[1, 0].yaxis.set_major_formatter(PercentFormatter(1))
+        plots.legend(grid[0, 0])
+    return figure
 
 
 def lead_time(rows: Rows, scores: pd.DataFrame, models: ByModel) -> plots.Figure:

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from windzoo.evaluation.report.verdict import format_p
-from windzoo.evaluation.scoring.comparison import METRICS, compare_models, seed_scores
+from windzoo.evaluation.scoring import through_time
+from windzoo.evaluation.scoring.comparison import METRICS, compare_models, seed_scores, summed_costs
 from windzoo.evaluation.scoring.model_forecasts import ByModel, ModelForecasts
 from windzoo.evaluation.scoring.rows import Rows
 from windzoo.evaluation.scoring.score_table import ALL, pivot
+from windzoo.support import metrics
 from windzoo.support.tables import MISSING, decimals_for, format_number, format_spread
 
 _TITLES = {
@@ -24,9 +26,13 @@ _TITLES = {
     "coverage": "Coverage",
     "coverage_day": "By day",
     "width": "Width",
+    "imbalance_cost": "Imbalance cost",
+    "forecast": "Mean forecast",
+    "observed": "Mean observed",
 }
 _PERCENTAGES = ("nrmse", "nmae")
 _SHARES = ("skill", "coverage", "coverage_day")
+_WORST_DAYS = 10
 _DIGITS = 4  # of the smallest RMSE, which sets the decimals of all errors
 _MOST_DECIMALS = 9  # so that an error of mere rounding does not widen the table
 
@@ -44,6 +50,55 @@ def site_table(scores: pd.DataFrame, model: str) -> pd.DataFrame:
     counts = scores[(scores["metric"] == "rmse") & (scores["step"] == ALL)].set_index("site")["n"]
     table = _readable(pivot(scores, "site")).drop(columns="Model")
     return table.assign(Values=table["Site"].map(counts))
+
+
+def month_table(errors: pd.DataFrame) -> pd.DataFrame:
+    """The scores of each month, from `row_errors`."""
+    scores = through_time.summary(errors, errors["day"].dt.strftime("%Y-%m").rename("month"))
+    table = _readable(scores.drop(columns="forecast"))
+    return table.assign(Values=scores["n"].to_numpy())
+
+
+def worst_days(errors: pd.DataFrame) -> pd.DataFrame:
+    """The days with the highest RMSE, from `row_errors`."""
+    scores = through_time.summary(errors, errors["day"]).nlargest(_WORST_DAYS, "rmse")
+    return _readable(scores.rename(index=lambda day: f"{day:%Y-%m-%d}"))
+
+
+def cost_table(rows: Rows, models: ByModel) -> pd.DataFrame:
+    """What each model's bids cost in all, and what its expected values would have."""
+    found = []
+    for seeds in models.values():
+        of_bids, of_forecasts = summed_costs(rows, seeds)
+        found.append(
+            {
+                "Model": _label(seeds[0]),
+                "Cost of the bids": of_bids,
+                "Of the expected values": of_forecasts,
+                "Saving": f"{1 - of_bids / of_forecasts:z.1%}" if of_forecasts else MISSING,
+            }
+        )
+    return pd.DataFrame(found)
+
+
+def provider_table(rows: Rows, model: ModelForecasts) -> pd.DataFrame:
+    """Each weather provider's weight, and the RMSE with it alone and without it."""
+
+    def rmse(forecast: np.ndarray) -> float:
+        return metrics.rmse(rows.observed[rows.pooled], forecast[rows.pooled])
+
+    with_all = rmse(model.forecast)
+    return pd.DataFrame(
+        {
+            "Provider": trial.name,
+            "Weight": f"{trial.weight:.0%}",
+            "RMSE with all": with_all,
+            "With it alone": rmse(trial.alone),
+            "Without it": rmse(trial.without),
+            "Worth": f"{1 - with_all / rmse(trial.without):z.1%}" if with_all else MISSING,
+        }
+        for trial in model.providers
+    )
 
 
 def difference_table(rows: Rows, models: ByModel) -> pd.DataFrame:
@@ -86,6 +141,8 @@ def _count(count: int | None) -> str:
 
 
 def _label(model: ModelForecasts) -> str:
+    if model.party:
+        return f"{model.name} (other party)"
     return f"{model.name} (reference)" if model.reference else model.name
 
 
@@ -108,6 +165,8 @@ def _written(value: float, metric: str, decimals: int) -> str:
         return f"{value:z.1f}%"
     if metric in _SHARES:
         return f"{value:z.1%}"
+    if metric == "imbalance_cost":  # its unit is not that of the errors
+        return format_number(value, _DIGITS)
     if metric == "r2":
         return f"{value:z,.3f}"
     return f"{value:z,.{decimals}f}"

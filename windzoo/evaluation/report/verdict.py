@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from windzoo.evaluation.scoring.comparison import METRICS, compare_models
+from windzoo.evaluation.scoring.comparison import COST, METRICS, compare_models, summed_costs
 from windzoo.evaluation.scoring.model_forecasts import Band, choose_band
 from windzoo.evaluation.scoring.score_table import pivot
 from windzoo.evaluation.scoring.scored import Scored
@@ -21,6 +21,7 @@ _VERBS: dict[Tone, str] = {
     "bad": "loses to",
     "neutral": "cannot be told apart from",
 }
+_WORST_FIRST = ("bad", "neutral", "good")
 
 
 class Verdict(NamedTuple):
@@ -39,25 +40,34 @@ class Verdict(NamedTuple):
 
 def judge(scored: Scored) -> Verdict:
     """Put the comparison of the best model with the best reference into words."""
+    opening = "For the total, " if scored.on_total else ""
+    scored = scored.judged
     pooled = pivot(scored.scores)
-    asked = [name for name, seeds in scored.models.items() if not seeds[0].reference]
+    asked = [name for name, seeds in scored.models.items() if seeds[0].asked]
     leader = min(asked, key=lambda name: pooled.loc[name, "rmse"])
     own_scores = pooled.loc[leader].dropna()
     subject = f"{leader}, the best of {len(asked)} models," if len(asked) > 1 else leader
-    tone: Tone = "neutral"
+    unit = scored.rows.unit
+    rivals = [name for name, seeds in scored.models.items() if seeds[0].party]
+    tests = [_test(scored, leader, "rmse", baseline=party) for party in rivals]
     reference = None
-    if len(asked) == len(scored.models):
-        sentences = [_without_reference(subject, own_scores, scored.rows.unit)]
-    else:
-        test = _test(scored, leader, "rmse")
-        reference = test.baseline
-        tone = _tone(test)
-        sentences = [
-            f"{subject} {_VERBS[tone]} the best reference, {reference}.",
-            _margin(test, scored.rows.unit),
-        ]
+    if any(seeds[0].reference for seeds in scored.models.values()):
+        tests.append(_test(scored, leader, "rmse"))
+        reference = tests[-1].baseline
+        rivals.append(f"the best reference, {reference}")
+    sentences = [] if tests else [_without_reference(subject, own_scores, unit, opening)]
+    for test, rival in zip(tests, rivals, strict=True):
+        who = "It" if sentences else f"{opening}{subject}"
+        sentences += [f"{who} {_VERBS[_tone(test)]} {rival}.", _margin(test, unit)]
+    tones = [_tone(test) for test in tests] or ["neutral"]
+    if scored.caveat:
+        sentences.append(scored.caveat)
+        tones[-1] = min(tones[-1], "neutral", key=_WORST_FIRST.index)
+    tone = min(tones, key=_WORST_FIRST.index)
     if "pinball_skill" in own_scores:
         sentences.append(_as_quantiles(_test(scored, leader, "pinball")))
+    if COST in own_scores:
+        sentences.append(_money(scored, leader))
     if band := choose_band(scored.models[leader][0].levels):
         sentences.append(_coverage(band, own_scores))
     return Verdict(" ".join(sentences), tone, leader, reference)
@@ -76,9 +86,10 @@ def format_change(difference: float, before: float) -> str:
     return f"{abs(difference) / before:.1%} {direction}" if before else direction
 
 
-def _test(scored: Scored, model: str, metric: str) -> pd.Series:
+def _test(scored: Scored, model: str, metric: str, baseline: str | None = None) -> pd.Series:
     """A model's row in the table of `compare`."""
-    return compare_models(scored.rows, scored.models, metric=metric).set_index("model").loc[model]
+    tests = compare_models(scored.rows, scored.models, baseline=baseline, metric=metric)
+    return tests.set_index("model").loc[model]
 
 
 def _tone(test: pd.Series) -> Tone:
@@ -87,13 +98,23 @@ def _tone(test: pd.Series) -> Tone:
     return "good" if test.difference < 0 else "bad"
 
 
-def _without_reference(subject: str, own_scores: pd.Series, unit: str) -> str:
+def _without_reference(subject: str, own_scores: pd.Series, unit: str, opening: str) -> str:
     found = " and ".join(
         f"{METRICS[metric]} is {_amount(own_scores[metric], unit)}"
         for metric in ("rmse", "pinball")
         if metric in own_scores
     )
-    return f"No reference was scored, so {subject} has no yardstick. Its {found}."
+    its = f"{opening}its" if opening else "Its"
+    return f"No reference was scored, so {subject} has no yardstick. {its} {found}."
+
+
+def _money(scored: Scored, model: str) -> str:
+    of_bids, of_forecasts = summed_costs(scored.rows, scored.models[model])
+    cost = f"Its imbalance cost is {format_number(of_bids)} in all"
+    if of_bids == of_forecasts:
+        return f"{cost}."
+    change = format_change(of_bids - of_forecasts, of_forecasts)
+    return f"{cost}, {change} than if the expected value had been bid."
 
 
 def _margin(test: pd.Series, unit: str) -> str:

@@ -14,12 +14,15 @@ from windzoo.evaluation.scoring.significance import Uncertainty
 from windzoo.support.errors import WindzooError, listed, unknown
 
 METRICS = {"rmse": "RMSE", "mae": "MAE", "pinball": "pinball loss"}
+COST = "imbalance_cost"  # a metric too, where there are costs
 
 
 def compare_models(
     rows: Rows, models: ByModel, *, baseline: str | None = None, metric: str = "rmse"
 ) -> pd.DataFrame:
     """The table that `windzoo.compare` describes."""
+    if metric == COST and rows.costs is None:
+        raise WindzooError("This result has no costs to compare. Make it with --imbalance-cost.")
     models = _comparable(models, baseline, metric)
     scores = {name: seed_scores(rows, seeds, metric) for name, seeds in models.items()}
     if baseline is None:
@@ -50,14 +53,21 @@ def compare_models(
 
 def seed_scores(rows: Rows, seeds: Sequence[ModelForecasts], metric: str) -> np.ndarray:
     """The pooled score of each seed."""
-    means = np.array([each.losses(rows.observed, metric)[rows.pooled].mean() for each in seeds])
+    means = np.array([rows.losses(each, metric)[rows.pooled].mean() for each in seeds])
     return np.sqrt(means) if metric == "rmse" else means
+
+
+def summed_costs(rows: Rows, seeds: Sequence[ModelForecasts]) -> tuple[float, float]:
+    """The imbalance cost of all pooled rows: of a model's bids, and of its expected values."""
+    of_bids = [rows.losses(each, COST)[rows.pooled].sum() for each in seeds]
+    of_forecasts = [rows.cost_of(each.forecast)[rows.pooled].sum() for each in seeds]
+    return float(np.mean(of_bids)), float(np.mean(of_forecasts))
 
 
 def _comparable(models: ByModel, baseline: str | None, metric: str) -> ByModel:
     """The models that have this metric."""
-    if metric not in METRICS:
-        raise unknown("metric to compare", metric, METRICS)
+    if metric not in (*METRICS, COST):
+        raise unknown("metric to compare", metric, [*METRICS, COST])
     if baseline is not None and baseline not in models:
         raise unknown("model", baseline, models)
     if metric == "pinball":
@@ -98,7 +108,7 @@ class _Issues:
 
     def losses(self, seeds: Sequence[ModelForecasts], metric: str) -> np.ndarray:
         """(issue time,) The summed loss, averaged over seeds."""
-        losses = (each.losses(self._rows.observed, metric)[self._rows.pooled] for each in seeds)
+        losses = (self._rows.losses(each, metric)[self._rows.pooled] for each in seeds)
         return np.mean([np.bincount(self._issue, each) for each in losses], axis=0)
 
     def uncertainty(self, sums: np.ndarray) -> Uncertainty:

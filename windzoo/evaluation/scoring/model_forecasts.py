@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from windzoo.data.quantiles import quantile_columns
+from windzoo.data.quantiles import quantile_columns, values_at
 from windzoo.support import metrics
 
 _USUAL_BAND = 0.8  # P10 to P90, the band of the default quantiles
@@ -42,6 +42,15 @@ def choose_band(levels: Sequence[float]) -> Band | None:
     return min(central, key=lambda band: abs(band.nominal - _USUAL_BAND), default=outermost)
 
 
+class ProviderTrial(NamedTuple):
+    """A weather provider's weight, and a model's (row,) forecasts with it alone and without it."""
+
+    name: str
+    weight: float
+    alone: np.ndarray
+    without: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class ModelForecasts:
     """The forecasts of one model with one seed.
@@ -55,6 +64,10 @@ class ModelForecasts:
         parameters: How many numbers the model learned, where that is known.
         seconds: The time that fitting and forecasting took [s], likewise.
         lookback: How much history it sees [steps], likewise.
+        uses_weather: Whether it was given weather forecasts, likewise.
+        bid: (row,) Its bids, if it made any.
+        party: Whether it is another party's, and so neither a model nor a reference.
+        providers: The trials of the weather's named providers.
     """
 
     name: str
@@ -65,6 +78,10 @@ class ModelForecasts:
     parameters: int | None = None
     seconds: float | None = None
     lookback: int | None = None
+    uses_weather: bool | None = None
+    bid: np.ndarray | None = None
+    party: bool = False
+    providers: Sequence[ProviderTrial] = ()
 
     @classmethod
     def from_table(cls, name: str, table: pd.DataFrame, **facts: Any) -> ModelForecasts:
@@ -72,7 +89,34 @@ class ModelForecasts:
         columns = quantile_columns(table.columns)
         # Column by column in memory, which is how the scores walk through them.
         quantiles = np.asfortranarray(table[list(columns.values())].to_numpy())
-        return cls(name, table["forecast"].to_numpy(), quantiles, tuple(columns), **facts)
+        bid = table["bid"].to_numpy() if "bid" in table else None
+        return cls(name, table["forecast"].to_numpy(), quantiles, tuple(columns), bid=bid, **facts)
+
+    @property
+    def asked(self) -> bool:
+        """Whether it is one of the models that the result is about."""
+        return not self.reference and not self.party
+
+    def take(self, rows: np.ndarray) -> ModelForecasts:
+        """The forecasts of these rows."""
+        return replace(
+            self,
+            forecast=self.forecast[rows],
+            quantiles=self.quantiles[rows],
+            bid=None if self.bid is None else self.bid[rows],
+            providers=[
+                trial._replace(alone=trial.alone[rows], without=trial.without[rows])
+                for trial in self.providers
+            ],
+        )
+
+    def bids(self, levels: np.ndarray) -> np.ndarray:
+        """(row,) Its own bids; or else its quantiles at these levels; or else its forecast."""
+        implied = self.forecast
+        if len(self.levels) > 1 and (self.bid is None or np.isnan(self.bid).any()):
+            within = levels.clip(self.levels[0], self.levels[-1])
+            implied = values_at(self.quantiles, self.levels, within[:, None]).ravel()
+        return implied if self.bid is None else np.where(np.isnan(self.bid), implied, self.bid)
 
     def edges(self) -> tuple[np.ndarray, np.ndarray] | None:
         """The lower and upper edge of the scored band, if the levels make one."""

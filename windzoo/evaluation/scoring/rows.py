@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from windzoo.data.costs import UnitCosts
 from windzoo.data.plant import Plant
 from windzoo.data.quality import FLAGS, Quality
+from windzoo.data.sign import production_sign
 from windzoo.evaluation.scoring.model_forecasts import ModelForecasts
 from windzoo.forecasting.delivery.delivery import Delivery
 from windzoo.support.errors import WindzooError, unknown
@@ -28,6 +30,14 @@ _ROUNDING = 1e-9  # of a step: an overlap below this is none
 def instants(times: pd.Series) -> np.ndarray:
     """Times as ns since 1970."""
     return pd.DatetimeIndex(times).as_unit("ns").asi8
+
+
+def edges_of(table: pd.DataFrame, plant: Plant) -> tuple[np.ndarray, np.ndarray]:
+    """(row,) When each interval of a forecast table begins and ends [ns since 1970]."""
+    if "period_start" in table:
+        return instants(table["period_start"]), instants(table["period_end"])
+    begin = instants(table["valid_time"]) - (plant.step.value if plant.stamps == "end" else 0)
+    return begin, begin + plant.step.value
 
 
 def flagged(plant: Plant, stop: int, leave_out: str | Sequence[str]) -> dict[str, np.ndarray]:
@@ -61,24 +71,20 @@ class Intervals:
     def of(cls, table: pd.DataFrame, plant: Plant, delivery: Delivery) -> Intervals:
         """Place the rows of a forecast table on the plant's grid."""
 
-        def position(column: str) -> np.ndarray:
-            whole, rest = np.divmod(instants(table[column]) - plant.start.value, plant.step.value)
+        def position(edge: np.ndarray) -> np.ndarray:
+            whole, rest = np.divmod(edge - plant.start.value, plant.step.value)
             return whole + rest / plant.step.value
 
-        if "period_start" in table:
-            begin = position("period_start")
-            end = position("period_end")
-        elif plant.stamps == "end":
-            end = position("valid_time")
-            begin = end - 1
-        else:
-            begin = position("valid_time")
-            end = begin + 1
+        begin, end = map(position, edges_of(table, plant))
         codes, names = pd.factorize(table["site"])
         site_of_name = pd.Index(plant.sites).get_indexer(list(names))
         site_of_name[site_of_name < 0] = len(plant.sites)  # the total
         steps_summed = end - begin if delivery.adds else np.ones(len(table))
         return cls(site_of_name[codes], begin, end, delivery.scale * steps_summed)
+
+    def take(self, rows: np.ndarray) -> Intervals:
+        """Those of these rows."""
+        return Intervals(self.site[rows], self.begin[rows], self.end[rows], self.factor[rows])
 
     def touch(self, marked: np.ndarray) -> np.ndarray:
         """Whether each row overlaps a marked (time, site). The total overlaps every site."""
@@ -117,7 +123,8 @@ class Rows:
         unit: The unit of the values, or an empty string.
         reasons: Why rows are left out. A row counts under the first reason that holds for it.
         solar: Whether bands are scored by day too.
-        totals_of_listed: Whether a total is of the sites that have a row beside it, and not of all.
+        capacity: (row,) The stated capacity in the delivered unit, NaN where there is none.
+        costs: The imbalance costs, if any were given.
     """
 
     plant: Plant
@@ -126,7 +133,8 @@ class Rows:
     unit: str
     reasons: dict[str, np.ndarray]
     solar: bool
-    totals_of_listed: bool = False
+    capacity: np.ndarray
+    costs: UnitCosts | None = None
 
     @classmethod
     def of(
@@ -141,7 +149,10 @@ class Rows:
         flags: dict[str, np.ndarray] | None = None,
         totals_of_listed: bool = False,
     ) -> Rows:
-        """Choose the rows to score: measured, forecast by all, and free of the given `flags`."""
+        """Choose the rows to score: measured, forecast by all, and free of the given `flags`.
+
+        With `totals_of_listed`, a total is of the sites that have a row beside it, and not of all.
+        """
         intervals = Intervals.of(table, plant, delivery)
         silent = np.zeros(len(table), bool)
         for each in model_forecasts:
@@ -150,14 +161,48 @@ class Rows:
         reasons |= {name: intervals.touch(marked) for name, marked in (flags or {}).items()}
         columns = table[[*KEYS, "step", "observed"]].reset_index(drop=True)
         unit = energy or plant.unit or ""
-        rows = cls(plant, columns, intervals, unit, reasons, solar, totals_of_listed)
+        capacity = _capacity(columns, plant, intervals, totals_of_listed)
+        rows = cls(plant, columns, intervals, unit, reasons, solar, capacity)
         if not rows.pooled.any():
             raise WindzooError(
                 f"No forecast can be scored. {rows.account()} The forecasts are for "
                 f"{table['valid_time'].min()} to {table['valid_time'].max()}: choose a test "
                 f"period in which {plant.target!r} was measured."
             )
-        return rows
+        if delivery.costs is None:
+            return rows
+        scored = np.isfinite(rows.observed)  # the others need no costs
+        begins, ends = edges_of(table, plant)
+        costs = np.zeros((2, len(table)))
+        costs[:, scored] = delivery.costs.between(plant, begins[scored], ends[scored])
+        return replace(rows, costs=UnitCosts(*costs))
+
+    def take(self, rows: np.ndarray) -> Rows:
+        """Only the marked rows."""
+        return replace(
+            self,
+            table=self.table[rows].reset_index(drop=True),
+            intervals=self.intervals.take(rows),
+            reasons={reason: marked[rows] for reason, marked in self.reasons.items()},
+            capacity=self.capacity[rows],
+            costs=self.costs and UnitCosts(*(side[rows] for side in self.costs)),
+        )
+
+    def losses(self, model: ModelForecasts, metric: str) -> np.ndarray:
+        """(row,) Each row's part in a model's `imbalance_cost`, or in another of its scores."""
+        if metric != "imbalance_cost":
+            return model.losses(self.observed, metric)
+        assert self.costs is not None
+        return self.cost_of(model.bids(self.costs.best_level(self._sign)))
+
+    def cost_of(self, bids: np.ndarray) -> np.ndarray:
+        """(row,) The imbalance cost of these bids."""
+        assert self.costs is not None
+        return self.costs.of(bids, self.observed, self._sign)
+
+    @cached_property
+    def _sign(self) -> int:
+        return production_sign(self.plant)
 
     @cached_property
     def observed(self) -> np.ndarray:
@@ -198,26 +243,27 @@ class Rows:
         return f"{scored}; left out are {', '.join(parts)}." if parts else f"{scored}."
 
     @cached_property
-    def capacity(self) -> np.ndarray:
-        """(row,) The stated capacity in the delivered unit, NaN where there is none."""
-        stated = self.plant.capacity
-        if stated is None:
-            return np.full(len(self.table), np.nan)
-        capacity = np.append(stated, stated.sum())[self.intervals.site] * self.intervals.factor
-        is_total = self.intervals.site == len(stated)
-        if self.totals_of_listed and not is_total.all():
-            times = self.table.groupby(["issue_time", "valid_time"]).ngroup().to_numpy()
-            of_listed = np.bincount(times, np.where(is_total, 0, capacity))
-            capacity[is_total] = of_listed[times[is_total]]
-        return capacity
-
-    @cached_property
     def by_day(self) -> np.ndarray | None:
         """(row,) Which rows have daylight; None unless the plant is solar and some have none."""
         if not self.solar or self.plant.step >= DAY:
             return None
         day = self.intervals.touch(_daylight(self.plant))
         return None if day.all() else day
+
+
+def _capacity(
+    table: pd.DataFrame, plant: Plant, intervals: Intervals, totals_of_listed: bool
+) -> np.ndarray:
+    stated = plant.capacity
+    if stated is None:
+        return np.full(len(table), np.nan)
+    capacity = np.append(stated, stated.sum())[intervals.site] * intervals.factor
+    is_total = intervals.site == len(stated)
+    if totals_of_listed and not is_total.all():
+        times = table.groupby(["issue_time", "valid_time"]).ngroup().to_numpy()
+        of_listed = np.bincount(times, np.where(is_total, 0, capacity))
+        capacity[is_total] = of_listed[times[is_total]]
+    return capacity
 
 
 def _daylight(plant: Plant) -> np.ndarray:

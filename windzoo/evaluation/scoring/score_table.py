@@ -56,6 +56,12 @@ class _Grid:
         count = self._sum(cell, None)
         return _Score(_ratio(self._sum(cell, values[kept]), count), count)
 
+    def within_sites(self, score: _Score) -> np.ndarray:
+        """A score's values, with those of `all` as the mean of the sites' own."""
+        counts = score.n[1:][self._poolable]
+        sums = np.nansum(score.value[1:][self._poolable] * counts, axis=0)
+        return np.vstack([_ratio(sums, counts.sum(axis=0)), score.value[1:]])
+
     def _sum(self, cell: np.ndarray, values: np.ndarray | None) -> np.ndarray:
         sums = np.bincount(cell, values, np.prod(self._shape)).reshape(self._shape)
         sums = np.vstack([sums[self._poolable].sum(axis=0), sums])
@@ -98,6 +104,8 @@ def _scores(model: ModelForecasts, rows: Rows, grid: _Grid) -> _Scores:
     scores |= {f"n{metric}": score for metric, score in of_capacity.items()}
     scores["mape"] = grid.mean(metrics.percentage_errors(observed, model.forecast))
     scores["r2"] = _r2(observed, scores["rmse"], grid)
+    if rows.costs is not None:
+        scores["imbalance_cost"] = grid.mean(rows.losses(model, "imbalance_cost"))
     if model.levels:
         scores["pinball"] = grid.mean(model.losses(observed, "pinball"))
     if edges := model.edges():
@@ -119,10 +127,14 @@ def _error_scores(error: np.ndarray, grid: _Grid) -> _Scores:
 
 
 def _r2(observed: np.ndarray, rmse: _Score, grid: _Grid) -> _Score:
-    """NaN where the observations are constant."""
+    """NaN where the observations are constant.
+
+    The pooled variance is that about each site's own mean. To know which site is large is no skill.
+    """
     centred = observed - np.nanmean(observed)
     mean_square = grid.mean(centred**2).value
     variance = mean_square - grid.mean(centred).value ** 2
+    variance = grid.within_sites(_Score(variance, rmse.n))
     variance[variance <= _ROUNDING * mean_square] = np.nan
     return _Score(1 - rmse.value**2 / variance, rmse.n)
 

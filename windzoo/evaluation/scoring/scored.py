@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from windzoo.evaluation.scoring.model_forecasts import ByModel
 from windzoo.evaluation.scoring.rows import Rows
+from windzoo.evaluation.scoring.score_table import score_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +23,7 @@ class Scored:
         scores: The table of `score_table`.
         notes: What a reader must know of how the forecasts were made.
         seeded: Whether seeds were asked for, so that a table of them is wanted.
+        caveat: What the verdict must add, so as not to mislead.
     """
 
     rows: Rows
@@ -27,3 +31,21 @@ class Scored:
     scores: pd.DataFrame
     notes: tuple[str, ...]
     seeded: bool
+    caveat: str = ""
+
+    @cached_property
+    def judged(self) -> Scored:
+        """What the verdict is on: the total where there is one, and else the sites."""
+        is_total = ~self.rows.poolable
+        if len(self.rows.plant.sites) == 1:
+            return self  # a lone site is the total
+        if not np.isfinite(self.rows.observed[is_total]).any():
+            return self
+        rows = self.rows.take(is_total)
+        models = {name: [each.take(is_total) for each in own] for name, own in self.models.items()}
+        return replace(self, rows=rows, models=models, scores=score_table(rows, models))
+
+    @property
+    def on_total(self) -> bool:
+        """Whether the verdict is on a total that stands beside its sites."""
+        return self.judged is not self
