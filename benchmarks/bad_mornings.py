@@ -17,10 +17,10 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from farms import DAY, FARMS, four_farms
 from tasks import RESULTS, TASKS
 
 import windzoo
-from windzoo.data.runs import Runs
 from windzoo.forecasting.fitted import Fitted
 from windzoo.support import metrics
 from windzoo.support.files import write_text
@@ -28,9 +28,7 @@ from windzoo.support.tables import markdown, write_csv
 
 MODELS = ["default", "gat_bilstm", "gat_alstm", "emd_bilstm_avrami", "s2sae_bilstm"]
 MODELS += ["attention_bilstm", "ridge", "boosted_trees", "climatology"]
-FARMS = 4
-DAY = 24  # [steps]
-RUN_LENGTH = 2 * DAY
+RUN_DAYS = 2
 TRAINING_GAPS = 6  # of a few hours each
 # Mornings this far apart share no input, so that one pass can spoil them all.
 MORNINGS_APART = 12  # [days]
@@ -91,26 +89,6 @@ FAULTS: dict[str, Fault] = {
 }
 
 
-def four_farms(data: Path) -> windzoo.Plant:
-    """With the weather as a run of two days each midnight, and made-up places for the graphs."""
-    plant = TASKS["gefcom_wind"].read(data)
-    (undated,) = plant.weather
-    firsts = np.arange(0, len(plant), DAY)
-    rows = (firsts[:, None] + np.arange(RUN_LENGTH)).clip(max=len(plant) - 1)
-    runs = Runs(
-        undated.names, plant.begins_at(firsts), firsts, undated.values[0][rows][:, :, :FARMS]
-    )
-    return replace(
-        plant,
-        values=plant.values[:, :FARMS],
-        sites=plant.sites[:FARMS],
-        weather=(runs,),
-        capacity=np.ones(FARMS),
-        coordinates=np.c_[np.arange(FARMS) * 1000.0, np.zeros(FARMS)],
-        geographic=False,
-    )
-
-
 def with_gaps(plant: windzoo.Plant) -> windzoo.Plant:
     random = np.random.default_rng(0)
     values = plant.values.copy()
@@ -167,7 +145,7 @@ def readable(table: pd.DataFrame) -> pd.DataFrame:
 
 def main(data: Path, models: list[str], validation: bool) -> None:
     task = TASKS["gefcom_wind"]
-    plant = four_farms(data)
+    plant = four_farms(data, RUN_DAYS)
     test_from = plant.index_of_stamp(task.test_from, "test_from")
     first = plant.index_of_stamp(task.validate_from, "test_from") if validation else test_from
     stop = test_from if validation else len(plant)

@@ -78,3 +78,19 @@ def solar_plant(days=30, sites=1, weather=None, seed=0, **changes):
         capacity=np.full(sites, 100.0),
     )
     return replace(plant, **changes)
+
+
+def aging_runs(plant, seed, spread=0.7, growth=0.0, provider=None):
+    """A 72-hour run of the measured speed each 12 hours, with an error that grows by the day."""
+    first = np.arange(0, len(plant), 12)
+    truth = plant.values[(first[:, None] + np.arange(72)).clip(max=len(plant) - 1), :, 1:2]
+    error = np.random.default_rng(seed).normal(size=(len(first), 12, *truth.shape[2:]))
+    error = error.repeat(6, axis=1) * (spread + growth * np.arange(72) / 24)[:, None, None]
+    values = np.abs(truth + error).astype(np.float32)
+    return Runs(("forecast_speed",), plant.begins_at(first), first, values).of_provider(provider)
+
+
+def with_weather(plant, *weather):
+    """The plant with these runs, whose variables are all wind speeds."""
+    speeds = {name: "wind_speed" for runs in weather for name in runs.names}
+    return replace(plant, weather=weather, roles=plant.roles | speeds)

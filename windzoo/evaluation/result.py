@@ -21,7 +21,6 @@ from windzoo.evaluation.scoring.through_time import drift
 from windzoo.support import tables
 from windzoo.support.errors import WindzooError
 from windzoo.support.files import PathLike, check_writable, replacing
-from windzoo.support.wording import worded
 
 _SEED_TABLES = {"table.md": tables.markdown, "table.tex": tables.latex}
 
@@ -65,8 +64,7 @@ class Result:
     @cached_property
     def _drift(self) -> str | None:
         judged = self._scored.judged
-        found = drift(judged.rows, judged.models[self._verdict.leader][0])
-        return found and worded(found)
+        return drift(judged.rows, judged.models[self._verdict.leader][0])
 
     def _tables(self) -> dict[str, pd.DataFrame]:
         """Those of the summary, by their headings."""

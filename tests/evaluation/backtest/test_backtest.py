@@ -3,10 +3,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from plants import solar_plant, wind_plant
+from plants import aging_runs, solar_plant, wind_plant, with_weather
 
 import windzoo
 from windzoo.evaluation.backtest.setups import REFERENCES
+from windzoo.support.errors import quietly
 
 FROM, CUT = "2024-01-21T01:00", 25 * 24
 
@@ -88,17 +89,62 @@ def test_saved_forecasts_score_the_same_and_names_stay_text(result, tmp_path):
         )
 
 
-def test_the_report_opens_offline_in_a_browser(result, tmp_path, browser_page):
-    result[1].save(tmp_path)
+@pytest.fixture(scope="module")
+def desk():
+    """A total with costs and two providers, of a plant that loses half its output in February."""
+    plant = replace(wind_plant(days=42), sites=("<script>alert(1)</script>", "=1+1"))
+    runs = [aging_runs(plant, 1, 0.5, provider="good"), aging_runs(plant, 2, 3, provider="poor")]
+    plant.target_values[31 * 24 :] /= 2
+    options = {"horizon": 12, "lookback": 0, "total": True, "imbalance_cost": (30, 10), "jobs": 1}
+    with quietly():
+        return windzoo.backtest(
+            with_weather(plant, *runs),
+            "ridge",
+            test_from="2024-01-28T01:00",
+            references="climatology",
+            **options,
+        )
+
+
+def test_with_a_total_the_verdict_is_on_it_and_its_cost_is_that_of_its_bids(desk):
+    total = desk.forecasts.query("site == 'total'")
+    rmse = np.sqrt(((total["forecast"] - total["observed"]) ** 2).mean())
+    surplus = total["observed"] - total["bid"]
+    cost = np.maximum(-30 * surplus, 10 * surplus)
+    assert desk.verdict.startswith("For the total, ridge")
+    assert f"RMSE is {rmse:.2f} kW" in desk.verdict and f"{cost.sum():,.0f} in all" in desk.verdict
+    found = desk.scores.query("site == 'total' and step == 'all' and metric == 'imbalance_cost'")
+    assert found["value"].tolist()[0] == pytest.approx(cost.mean(), 1e-5) and len(found) == 2
+
+
+def test_the_report_opens_offline_in_a_browser(desk, tmp_path, browser_page):
+    desk.save(tmp_path)
     requests, dialogs = [], []
     browser_page.on("request", lambda request: requests.append(request.url))
     browser_page.on("dialog", lambda dialog: dialogs.append(dialog))
     browser_page.goto((tmp_path / "report.html").as_uri())
     text = browser_page.inner_text("body")
-    assert text.index("beats") < text.index("<script>alert(1)</script>")
+    assert text.index("For the total") < text.index("<script>alert(1)</script>")
     assert not dialogs and all(url.startswith(("file:", "data:")) for url in requests)
     widths = browser_page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) >= 3 and all(widths)
+    assert len(widths) == 4 and all(widths)
+
+    def table_under(heading):
+        table = browser_page.locator(f"xpath=//h2[.='{heading}']/following::table[1]")
+        header, *rows = (row.split("\t") for row in table.locator("tr").all_inner_texts())
+        return pd.DataFrame(rows, columns=header).set_index(header[0])
+
+    def percent(column):
+        return column.str.rstrip("%").astype(float)
+
+    assert (
+        "recent errors of ridge have left" in browser_page.locator(".verdict.bad").last.inner_text()
+    )
+    coverage = percent(table_under("By month")["Coverage"])
+    assert coverage["2024-01"] > 65 > 55 > coverage["2024-02"]
+    assert table_under("Worst days").index[0].startswith("2024-02")
+    assert percent(table_under("Imbalance cost")["Saving"])["ridge"] > 0
+    assert percent(table_under("Weather providers")["Weight"])["good"] > 85
 
 
 @pytest.mark.filterwarnings("ignore")

@@ -145,6 +145,7 @@ def _draw(axes: Any, rows: pd.DataFrame, plant: Plant, sites: list[str]) -> None
     axes.axvline(issued, color=plots.GREY, lw=1, ls=":", label="issue time")
     axes.set_title(_panel_title(rows, sites), parse_math=False)
     axes.set_ylabel(unit or plant.unit or "", parse_math=False)
+    axes.axhline(0, color=plots.GREY, lw=0.5)  # so that the axis reaches zero
     axes.margins(x=0.01)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -47,6 +48,7 @@ class _Grid:
         self._shape = (len(first_rows), len(steps))
         self._cell = site * len(steps) + step
         self._poolable = rows.poolable[first_rows]
+        self.unpooled = 1 + np.flatnonzero(~self._poolable)  # the place of any total in `sites`
         self._scored = np.isfinite(rows.observed)
 
     def mean(self, values: np.ndarray, where: np.ndarray | bool = True) -> _Score:
@@ -82,7 +84,7 @@ def score_table(rows: Rows, models: ByModel) -> pd.DataFrame:
     }
     references = [scores[name] for name, seeds in models.items() if seeds[0].reference]
     for name, own in scores.items():
-        own |= _skills(own, references)
+        own |= _skills(own, references, grid)
         facts = _facts(rows, models[name][0].levels)
         own |= {metric: own["rmse"].as_fact(value) for metric, value in facts.items()}
     return _as_table(scores, grid)
@@ -146,14 +148,19 @@ def _mean_of(seeds: list[_Scores]) -> _Scores:
     }
 
 
-def _skills(own: _Scores, references: list[_Scores]) -> _Scores:
-    """The cut in error from that of the reference which is best over all sites and steps."""
+def _skills(own: _Scores, references: list[_Scores], grid: _Grid) -> _Scores:
+    """The cut in error from that of the best reference: over all sites, or for a total its own."""
     skills = {}
     for skill, metric in _SKILLS.items():
         of_references = [each[metric] for each in references if metric in each]
         if of_references and metric in own:
             best = min(of_references, key=lambda score: score.pooled)
-            skills[skill] = _Score(1 - _ratio(own[metric].value, best.value), own[metric].n)
+            errors = best.value.copy()
+            for total in grid.unpooled:
+                errors[total] = min(
+                    (each.value[total] for each in of_references), key=itemgetter(0)
+                )
+            skills[skill] = _Score(1 - _ratio(own[metric].value, errors), own[metric].n)
     return skills
 
 

@@ -9,7 +9,7 @@ from windzoo.evaluation.scoring.model_forecasts import Band, ModelForecasts, cho
 from windzoo.evaluation.scoring.rows import Rows
 from windzoo.support.tables import format_number
 
-_RECENT_DAYS = (14, 28)  # a sudden fault shows in the first, and a slight one in the second
+_RECENT_DAYS = 14  # several spells of weather
 _FEWEST_DAYS = 7
 _EARLIER_DAYS = 56  # with no band to judge by. More would reach into another season
 # Chosen on validation periods, so that a spell of hard weather seldom raises the alarm.
@@ -18,7 +18,7 @@ _TIMES_OUTSIDE = 1.75  # the share of observations that a band should miss
 _TIMES_ON_ONE_SIDE = 2.5
 _TIMES_THE_RMSE = 1.5
 _BIAS_SHARE = 0.25  # of the mean observation
-_STANDARD_ERRORS_OF_BIAS = 4  # a calm or a windy spell lasts for days, so the days' biases agree
+_ERRORS_OF_A_BIAS = 4  # a calm or a windy spell lasts for days, so the days' biases agree
 
 
 def row_errors(rows: Rows, model: ModelForecasts) -> pd.DataFrame:
@@ -73,59 +73,66 @@ def drift(rows: Rows, model: ModelForecasts) -> str | None:
     """
     daily = row_errors(rows, model).groupby("day").mean()
     band = choose_band(model.levels)
-    for days in _RECENT_DAYS:
-        recent = daily.tail(days)
-        earlier = daily.iloc[:-days].tail(_EARLIER_DAYS)
-        found = _beyond_band(recent, band) if band else _beyond_earlier(recent, earlier)
-        if found := found or _biased(recent):
-            yardstick = "those of the held-back time" if band else "those of a sound forecast"
-            return (
-                f"The recent errors of {model.name} have left {yardstick}. In the last "
-                f"{len(recent)} days, from {recent.index[0]:%Y-%m-%d}, {found}. "
-                f"{_sizes(recent, earlier, rows.unit)} Check the plant and the weather for a "
-                "change, state any outage with --availability, and fit again."
-            )
-    return None
+    recent = daily.tail(_RECENT_DAYS)
+    earlier = daily.iloc[:-_RECENT_DAYS].tail(_EARLIER_DAYS)
+    found = _beyond_band(daily, band) if band else _beyond_earlier(daily, earlier)
+    found = found or _biased(daily)
+    if found is None:
+        return None
+    yardstick = "those of the held-back time" if band else "those of a sound forecast"
+    return (
+        f"The recent errors of {model.name} have left {yardstick}. In the last {len(recent)} "
+        f"days, from {recent.index[0]:%Y-%m-%d}, {found}. {_sizes(recent, earlier, rows.unit)} "
+        "Check the plant and the weather for a change, state any outages, and fit again."
+    )
 
 
-def _beyond_band(recent: pd.DataFrame, band: Band) -> str | None:
+def _beyond_band(daily: pd.DataFrame, band: Band) -> str | None:
     limits = {
+        "outside": (1 - band.nominal, _TIMES_OUTSIDE),
         "below": (band.low, _TIMES_ON_ONE_SIDE),
         "above": (1 - band.high, _TIMES_ON_ONE_SIDE),
-        "outside": (1 - band.nominal, _TIMES_OUTSIDE),
     }
     for side, (expected, times) in limits.items():
-        shares = recent[side].dropna()
-        if shares.mean() > times * expected and _clearly_above(shares, expected):
+        share = _recent_mean(daily[side])
+        if share > times * expected and _clearly_above(daily[side].dropna(), expected):
             return (
-                f"{shares.mean():.0%} of the observations fell {side} its {band}, where "
-                f"{expected:.0%} should"
+                f"{share:.0%} of the observations fell {side} its {band}, where {expected:.0%} "
+                "should"
             )
     return None
 
 
-def _beyond_earlier(recent: pd.DataFrame, earlier: pd.DataFrame) -> str | None:
+def _beyond_earlier(daily: pd.DataFrame, earlier: pd.DataFrame) -> str | None:
     usual = earlier["squared"].mean()
-    if len(earlier) < len(recent) or not _clearly_above(recent["squared"], usual):
-        return None
-    return "they were far larger" if _rmse(recent) > _TIMES_THE_RMSE * _rmse(earlier) else None
+    is_larger = _recent_mean(daily["squared"]) > _TIMES_THE_RMSE**2 * usual
+    if len(earlier) >= _RECENT_DAYS and is_larger and _clearly_above(daily["squared"], usual):
+        return "they were far larger"
+    return None
 
 
-def _biased(recent: pd.DataFrame) -> str | None:
+def _biased(daily: pd.DataFrame) -> str | None:
     """A wide band hides a plant that has lost a third of its output."""
-    excess = recent["forecast"].abs() - recent["observed"].abs()
-    bias = excess.mean()
-    if abs(bias) <= _BIAS_SHARE * recent["observed"].abs().mean():
+    forecast = _recent_mean(daily["forecast"])
+    observed = _recent_mean(daily["observed"])
+    if abs(forecast - observed) <= _BIAS_SHARE * abs(observed):
         return None
-    if not _clearly_above(np.sign(bias) * excess, 0, _STANDARD_ERRORS_OF_BIAS):
+    if not _clearly_above(np.sign(forecast - observed) * daily["error"], 0, _ERRORS_OF_A_BIAS):
         return None
-    forecast, observed = (format_number(recent[name].mean()) for name in ("forecast", "observed"))
-    return f"it forecast {forecast} on average, and {observed} was observed"
+    return (
+        f"it forecast {format_number(forecast)} on average, for {format_number(observed)} observed"
+    )
+
+
+def _recent_mean(daily: pd.Series) -> float:
+    return float(daily.tail(_RECENT_DAYS).mean())
 
 
 def _clearly_above(daily: pd.Series, expected: float, errors: float = _STANDARD_ERRORS) -> bool:
-    """Whether the mean of some days lies so many standard errors above a value."""
-    return len(daily) >= _FEWEST_DAYS and daily.mean() - expected > errors * daily.sem()
+    """Whether the recent days, or twice as many, lie so many standard errors above a value."""
+    spans = (daily.tail(days) for days in (_RECENT_DAYS, 2 * _RECENT_DAYS))
+    enough = len(daily) >= _FEWEST_DAYS
+    return enough and any(span.mean() - expected > errors * span.sem() for span in spans)
 
 
 def _rmse(daily: pd.DataFrame) -> float:

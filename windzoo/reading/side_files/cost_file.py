@@ -28,6 +28,7 @@ _COLUMNS = {
     "short": re.compile(r"short|deficit|under"),
     "long": re.compile(r"long|surplus|over"),
 }
+_INSTANT = pd.Timedelta(1, "ns")
 _LONGEST_DAY = 25 / 24  # a gap up to this many times its neighbours is a clock change, and no hole
 
 
@@ -87,11 +88,12 @@ def _parts(source: Source, plant: Plant) -> list[Part]:
 def _intervals(part: Part, plant: Plant) -> tuple[np.ndarray, np.ndarray]:
     """(row,) When each row's costs begin and end [ns]. A lone stamp lasts until the next one."""
     is_daily = not (part.stamps.clock % DAY_NS).any()
-    stamped = replace(plant, stamps=part.edge if is_daily else plant.stamps)
-    times = valid_times(part, stamped, plant.recipe.get("timezone"))
+    # With steps of an instant, no interval is taken for one of the plant's own.
+    clock = replace(plant, step=_INSTANT, stamps=part.edge if is_daily else plant.stamps)
+    times = valid_times(part, clock, plant.recipe.get("timezone"))
     if "period_start" in times:
         return times["period_start"].asi8, times["period_end"].asi8
-    begins = times["valid_time"].asi8 - (plant.step.value if stamped.stamps == "end" else 0)
+    begins = times["valid_time"].asi8 - (_INSTANT.value if clock.stamps == "end" else 0)
     if (begins < part.instants).all():  # the stamps are ends
         return part.instants - _lengths(-part.instants, plant.step.value), part.instants
     return begins, begins + _lengths(begins, plant.step.value)

@@ -1,0 +1,51 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+from plants import wind_plant
+
+import windzoo
+
+pytestmark = pytest.mark.filterwarnings("ignore")
+PLANT = replace(wind_plant(days=9), sites=("$x^$", "B"), timezone="Europe/Paris")
+
+
+@pytest.fixture(scope="module")
+def table():
+    options = {"total": True, "period": "2h", "energy": "MWh", "imbalance_cost": (3, 1)}
+    return windzoo.Forecaster("persistence", horizon=24, **options).fit(PLANT).predict(PLANT)
+
+
+def drawn(axes):
+    """Each line's values, by its label."""
+    return {line.get_label(): np.asarray(line.get_ydata())[::2] for line in axes.lines}
+
+
+def test_the_total_comes_first_after_its_measurements_in_the_same_unit(table):
+    total, *sites = windzoo.plot(table, PLANT).axes
+    assert [axes.get_title("left") for axes in (total, *sites)] == ["total", "$x^$", "B"]
+    rows = table[table["site"] == "total"]
+    lines = drawn(total)
+    np.testing.assert_allclose(lines["forecast"], rows["forecast"])
+    np.testing.assert_allclose(lines["bid"], rows["bid"])
+    last_whole_period = lines["measured"][np.isfinite(lines["measured"])][-1]
+    assert last_whole_period == pytest.approx(PLANT.target_values[-3:-1].sum() / 1000)
+    (band,) = total.collections
+    assert band.get_paths()[0].vertices[:, 1].max() == pytest.approx(rows["q0.9"].max())
+
+
+def test_it_draws_a_table_from_a_file_on_a_user_s_axes(table, tmp_path):
+    table[table["site"] != "total"].to_csv(tmp_path / "bid.csv")
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    assert windzoo.plot(pd.read_csv(tmp_path / "bid.csv"), PLANT, ax=left) is figure
+    windzoo.plot(table, PLANT, site="$x^$", ax=right)
+    figure.savefig(tmp_path / "a.svg")  # the name is no formula
+    np.testing.assert_allclose(
+        drawn(left)["forecast"], table.query("site == 'total'")["forecast"], 1e-5
+    )
+    assert not left.collections  # quantiles do not add up
+    with pytest.raises(windzoo.WindzooError, match="no site 'C'"):
+        windzoo.plot(table, PLANT, site="C")
