@@ -75,8 +75,10 @@ def examples(
     random = np.random.default_rng(seed)
     count = min(len(spec.sites), SITES_AT_ONCE)
     chosen = windows.thinned(max(most // (spec.horizon * count), _FEWEST_WINDOWS))
-    fits_in_memory = len(chosen.batches()[0])
-    for batch in chosen.batches(min(fits_in_memory, len(chosen) // _FEWEST_BATCHES + 1)):
+    size = len(chosen.batches()[0])  # as many as fit in memory
+    if count < len(spec.sites):
+        size = min(size, len(chosen) // _FEWEST_BATCHES + 1)
+    for batch in chosen.batches(size):
         sites = np.sort(random.permutation(len(spec.sites))[:count])
         targets = ((batch.targets() - spec.mean) / spec.scale)[..., sites]
         yield features(spec, table, batch, sites), targets.astype(np.float32)
