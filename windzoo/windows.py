@@ -17,7 +17,7 @@ from windzoo.data.description.spec import Spec
 from windzoo.data.plant import Plant, Time, check_plant
 from windzoo.data.quality import fit_checks
 from windzoo.data.restrictions import unrestricted
-from windzoo.data.sites import with_reporting_sites
+from windzoo.data.sites import with_reporting_providers, with_reporting_sites
 from windzoo.data.splitting import training_windows, windows_between
 from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
@@ -122,6 +122,7 @@ def make_windows(
     edges = _split_rows(plant, split)
     validate_from, test_from = edges
     plant = with_reporting_sites(plant, validate_from)
+    plant = with_reporting_providers(plant, validate_from)
     quality = fit_checks(plant.rows(0, validate_from))
     clean = unrestricted(quality.clean(plant))
     training = with_blend(training_windows(clean, task, validate_from))

@@ -111,3 +111,17 @@ def test_no_later_run_or_measurement_moves_the_blend_or_a_forecast(model):
     pd.testing.assert_frame_equal(
         again.predict(other, at), model.predict(BOTH, at), check_exact=True
     )
+
+
+def test_a_provider_that_begins_later_changes_nothing_until_a_refit_takes_it_in():
+    later = slice(2 * 45, None)
+    late = replace(B, available=B.available[later], first=B.first[later], values=B.values[later])
+    options = {"horizon": 12, "lookback": 0, "references": "none", "refit": "15d", "jobs": 1}
+    both, alone = (
+        windzoo.backtest(with_weather(MEASURED, *runs), "ridge", test_from="2024-02-10", **options)
+        for runs in [(late, A), (A,)]
+    )
+    early = both.forecasts["issue_time"] < "2024-02-24"
+    pd.testing.assert_frame_equal(both.forecasts[early], alone.forecasts[early], check_exact=True)
+    assert [trial.name for trial in both._scored.models["ridge"][0].providers] == ["b", "a"]
+    assert "nan" not in repr(both)

@@ -1,4 +1,4 @@
-"""A plant with only some of its sites."""
+"""A plant with only some of its sites, or of its weather providers."""
 
 from __future__ import annotations
 
@@ -60,3 +60,30 @@ def with_reporting_sites(plant: Plant, stop: int) -> Plant:
         "it in, as --refit does in a backtest."
     )
     return with_sites(plant, reporting)
+
+
+def with_providers(plant: Plant, names: Collection[str]) -> Plant:
+    """The plant without the weather of any other named provider."""
+    kept = tuple(runs for runs in plant.weather if runs.provider is None or runs.provider in names)
+    return replace(plant, weather=kept)
+
+
+def with_reporting_providers(plant: Plant, stop: int) -> Plant:
+    """The plant without the providers that have no weather before row `stop`, which are named.
+
+    Like a late site, such a provider is in the data only because of its later rows.
+    """
+    until = plant.begins_at(np.array(stop))
+    reporting = {
+        runs.provider
+        for runs in plant.weather
+        if runs.provider and ((runs.available <= until) & (runs.first < stop)).any()
+    }
+    silent = [name for name in plant.providers if name not in reporting]
+    if not silent or not reporting:  # no weather at all is an error of its own
+        return plant
+    warn(
+        f"The weather of {listed(silent)} begins after the training data ends, and is not used. A "
+        "fit on later data takes it in, as --refit does in a backtest."
+    )
+    return with_providers(plant, reporting)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from windzoo.data.plant import Plant, Time, check_plant
-from windzoo.data.sites import with_reporting_sites
+from windzoo.data.sites import with_reporting_providers, with_reporting_sites
 from windzoo.data.task import Task, parse_quantiles, steps_to_cover
 from windzoo.forecasting.delivery.delivery import Delivery
 from windzoo.forecasting.delivery.sampling import sample_table
@@ -113,6 +113,7 @@ class Forecaster(Options):
         check_plant(plant)
         check_whole_number("--seed", self.seed, least=0)
         plant = with_reporting_sites(plant, len(plant))
+        plant = with_reporting_providers(plant, len(plant))
         options = only(Options, self)
         entry = get_entry(self.model)
         quantiles = parse_quantiles(self.quantiles)

@@ -9,7 +9,7 @@ import windzoo
 from windzoo.evaluation.backtest.setups import REFERENCES
 from windzoo.support.errors import quietly
 
-FROM, CUT = "2024-01-21T01:00", 25 * 24
+FROM = "2024-01-21T01:00"
 
 
 def pooled(result, metric):
@@ -23,13 +23,17 @@ def pooled(result, metric):
 )
 def test_the_future_moves_no_earlier_forecast(models):
     """All after a time is multiplied by 100, with a fit on each side of the change."""
-    plant = wind_plant(weather="runs")
-    (runs,), instant = plant.weather, plant.rows(0, CUT).end
+    # Under 30 days, a reference is fitted five times over. Only its first fit needs to show that.
+    days = 29 if len(models) > 1 else 20
+    plant = wind_plant(days=days + 10, weather="runs")
+    cut = (days + 5) * 24
+    (runs,), instant = plant.weather, plant.rows(0, cut).end
     values, weather = plant.values.copy(), runs.values.copy()
-    values[CUT:] *= 100
+    values[cut:] *= 100
     weather[runs.available > instant.value] *= 100
     changed = replace(plant, values=values, weather=(replace(runs, values=weather),), capacity=None)
-    options = {"horizon": 12, "test_from": FROM, "references": "none", "jobs": 1, "lookback": 6}
+    options = {"horizon": 12, "references": "none", "jobs": 1, "lookback": 6}
+    options["test_from"] = plant.times[days * 24]
     options |= {"refit": "5d"} if len(models) > 1 or models == ["default"] else {}
     options |= {"epochs": 1, "settings": {"members": 1}} if len(models) == 1 else {}
     one, other = (

@@ -129,6 +129,11 @@ class Spec:
         return self.known if self.blend is None else tuple(self.blend.sources)
 
     @property
+    def providers(self) -> list[str]:
+        """The names of the weather's providers, where they were named."""
+        return [] if self.blend is None else self.blend.providers
+
+    @property
     def holds_target(self) -> bool:
         """Whether the first past variable is known to be the target. A user's X need not be."""
         return self.array_shapes is None

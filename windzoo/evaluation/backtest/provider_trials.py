@@ -36,12 +36,17 @@ def try_providers(
     ]
 
 
-def joined_providers(stages: Sequence[Sequence[ProviderTrial]]) -> list[ProviderTrial]:
-    """The trials of several fits as one, with the weights of the last. None if any fit has none."""
-    return [
-        own[-1]._replace(
-            alone=np.concatenate([trial.alone for trial in own]),
-            without=np.concatenate([trial.without for trial in own]),
-        )
-        for own in zip(*stages, strict=False)
-    ]
+def joined_providers(stages: Sequence[tuple[Sequence[ProviderTrial], int]]) -> list[ProviderTrial]:
+    """From each fit's trials and count of rows, those of all. NaN before a provider joined."""
+    joined = []
+    last, _ = stages[-1]
+    for provider in last:
+        parts = []
+        for trials, rows in stages:
+            unknown = np.full(rows, np.nan)
+            absent = provider._replace(alone=unknown, without=unknown)
+            parts.append(next((each for each in trials if each.name == provider.name), absent))
+        alone = np.concatenate([part.alone for part in parts])
+        without = np.concatenate([part.without for part in parts])
+        joined.append(provider._replace(alone=alone, without=without))
+    return joined

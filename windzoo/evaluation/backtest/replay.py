@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from windzoo.data.plant import Plant
-from windzoo.data.sites import with_sites
+from windzoo.data.sites import with_providers, with_sites
 from windzoo.data.task import Task, parse_quantiles
 from windzoo.evaluation.backtest.provider_trials import joined_providers, try_providers
 from windzoo.evaluation.backtest.setups import Setup
@@ -140,7 +140,7 @@ def _one_stage(plant: Plant, setup: Setup, stage: Stage) -> Replay:
         what = f"The reference {setup.name}" if setup.reference else setup.name
         until = time_of_row(plant, stage.stop)
         raise WindzooError(f"{what} cannot be fitted on the data before {until}. {error}") from None
-    known = with_sites(plant, fitted.spec.sites)
+    known = with_providers(with_sites(plant, fitted.spec.sites), fitted.spec.providers)
     table = forecast_table(fitted, setup.options, known, stage.issued, observed=True)
     facts = {**facts_of(fitted), "seconds": time.perf_counter() - began}
     trials = (
@@ -186,5 +186,5 @@ def _joined(parts: list[Replay]) -> Replay:
     table = pd.concat([part.table for part in parts], ignore_index=True)
     facts = {**last.facts, "seconds": sum(part.facts["seconds"] for part in parts)}
     name = pd.Index([last.setup.name]).repeat(len(table))
-    providers = joined_providers([part.providers for part in parts])
+    providers = joined_providers([(part.providers, len(part.table)) for part in parts])
     return last._replace(table=table.assign(model=name), facts=facts, providers=providers)

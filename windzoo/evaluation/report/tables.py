@@ -83,22 +83,24 @@ def cost_table(rows: Rows, models: ByModel) -> pd.DataFrame:
 
 def provider_table(rows: Rows, model: ModelForecasts) -> pd.DataFrame:
     """Each weather provider's weight, and the RMSE with it alone and without it."""
-
-    def rmse(forecast: np.ndarray) -> float:
-        return metrics.rmse(rows.observed[rows.pooled], forecast[rows.pooled])
-
-    with_all = rmse(model.forecast)
-    return pd.DataFrame(
-        {
-            "Provider": trial.name,
-            "Weight": f"{trial.weight:.0%}",
-            "RMSE with all": with_all,
-            "With it alone": rmse(trial.alone),
-            "Without it": rmse(trial.without),
-            "Worth": f"{1 - with_all / rmse(trial.without):z.1%}" if with_all else MISSING,
-        }
-        for trial in model.providers
-    )
+    found = []
+    for trial in model.providers:
+        tried = rows.pooled & np.isfinite(trial.alone)
+        with_all, alone, without = (
+            metrics.rmse(rows.observed[tried], forecast[tried])
+            for forecast in (model.forecast, trial.alone, trial.without)
+        )
+        found.append(
+            {
+                "Provider": trial.name,
+                "Weight": f"{trial.weight:.0%}",
+                "RMSE with all": with_all,
+                "With it alone": alone,
+                "Without it": without,
+                "Worth": f"{1 - with_all / without:z.1%}" if without > 0 else MISSING,
+            }
+        )
+    return pd.DataFrame(found)
 
 
 def difference_table(rows: Rows, models: ByModel) -> pd.DataFrame:

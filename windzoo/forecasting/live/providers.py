@@ -11,7 +11,7 @@ from windzoo.support.errors import WindzooError, listed, warn
 
 def with_trained_providers(spec: Spec, plant: Plant) -> Plant:
     """The plant, with its weather under the names of training. A lone provider needs no name."""
-    trained = spec.blend.providers if spec.blend else []
+    trained = spec.providers
     if not trained and plant.providers and spec.known:
         return _renamed(plant, _lone_provider(plant), None)
     unnamed = [runs for runs in plant.weather if not set(runs.names) & set(spec.weather_names)]
