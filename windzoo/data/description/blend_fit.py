@@ -28,6 +28,8 @@ _FEWEST_WINDOWS = 200
 _BENDS = (-1.0, -0.3, 0.3, 1.0, 1.8)  # [standard deviations] enough to follow a power curve
 _PENALTY = 1e-3  # for each row: it only keeps twin variables from making the fit singular
 _WEIGHT_PRECISION = 0.02
+# Of the gain. It grows with the square of the weight, so these are three of the weight.
+_STANDARD_ERRORS = 1.5
 
 
 class _Sample(NamedTuple):
@@ -69,9 +71,7 @@ def _weights(count: int, errors_of: Callable[[np.ndarray], np.ndarray]) -> np.nd
     for other in others:
         mixed = _best_mix(best, other, errors_of)
         gains = errors_of(best) - errors_of(mixed)
-        # The gain grows with the square of the weight. So one standard error of the gain is two
-        # of the weight.
-        if gains.mean() > gains.std() / np.sqrt(len(gains)):
+        if gains.mean() > _STANDARD_ERRORS * gains.std() / np.sqrt(len(gains)):
             best = mixed
     return best
 
