@@ -56,6 +56,7 @@ nav:
       - Sites and availability: side-files.md
       - Backtests and scores: backtesting.md
       - Daily operation: operation.md
+      - Bids: bids.md
       - Missing inputs: missing-inputs.md
       - Export and serving: export.md
   - The zoo:

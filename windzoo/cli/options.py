@@ -7,6 +7,7 @@ import typer
 
 from windzoo.cli import values
 from windzoo.cli.flags import Flag, Group, flags_of
+from windzoo.cli.outputs import cost_files
 from windzoo.options import (
     DEFAULT_MODEL,
     ComputeOptions,
@@ -14,6 +15,7 @@ from windzoo.options import (
     ModelOptions,
     TimingOptions,
 )
+from windzoo.support.named_files import split_name
 
 if TYPE_CHECKING:
     from windzoo.data.plant import Plant
@@ -25,20 +27,6 @@ SavedModel = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model that `windzoo fit` wrote.")
 ]
 ForecastOut = Annotated[Path, typer.Option("--out", metavar="CSV", help="The table to write.")]
-IssueTime = Annotated[
-    str | None,
-    typer.Option(
-        "--issue-time",
-        metavar="TIME|now",
-        help="When the forecast is made. Default: the end of the data.",
-    ),
-]
-MaxAge = Annotated[
-    str | None,
-    typer.Option(
-        "--max-age", metavar="SPAN", help="Refuse measurements or weather older than this."
-    ),
-]
 Seeds = Annotated[
     int | None, typer.Option("--seeds", metavar="N", min=1, help="Repeat with this many seeds.")
 ]
@@ -96,7 +84,12 @@ _MEASUREMENTS = (
     Flag("hold", None, "Each value holds until the next row, as in a log of changes.", bool),
 )
 _WEATHER = (
-    Flag("weather", "FILE", "Weather forecasts. Repeatable.", list[Path]),
+    Flag(
+        "weather",
+        "[NAME=]FILE",
+        "Weather forecasts, under their provider's name if there are several. Repeatable.",
+        list[Path],
+    ),
     Flag("issued", "COL", "The column that says when each weather run was issued."),
     Flag("weather_delay", "SPAN", "How long after that stamp a run arrives."),
     Flag("weather_time", "COL", "The weather's time column, if it differs."),
@@ -122,7 +115,7 @@ class Data(Group):
         paths = []
         for value in self.arguments().values():
             given = value if isinstance(value, list) else [value]
-            paths += [each for each in given if isinstance(each, Path)]
+            paths += [split_name(each)[1] for each in given if isinstance(each, Path)]
         return paths
 
 
@@ -153,8 +146,9 @@ class Forecasting(Group):
         return arguments
 
     def paths(self) -> list[Path]:
-        """The files of the builders that `--model` names as `file.py:builder`."""
-        return builder_files(self.arguments().get("model"))
+        """Those of the builders that `--model` names as `file.py:builder`, and any of costs."""
+        arguments = self.arguments()
+        return builder_files(arguments.get("model")) + cost_files(arguments.get("imbalance_cost"))
 
 
 def builder_files(models: str | None) -> list[Path]:

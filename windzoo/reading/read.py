@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ from windzoo.reading.columns import choosing
 from windzoo.reading.columns.row_units import with_row_units
 from windzoo.reading.columns.variables import Variables, as_names
 from windzoo.reading.part import Part
+from windzoo.reading.providers import Providers, sort_weather
 from windzoo.reading.series import Form, read_parts
 from windzoo.reading.side_files.availability_file import read_availability
 from windzoo.reading.side_files.measurements import Measurements
@@ -65,7 +67,7 @@ def read(
     stamps: str | None = None,
     dayfirst: bool | None = None,
     step: Span | None = None,
-    weather: Source | None = None,
+    weather: Source | Mapping[str, Source] | None = None,
     issued: str | None = None,
     weather_delay: Span | None = None,
     weather_time: Names = None,
@@ -96,7 +98,7 @@ def read(
         stamps: The edge of its interval that a stamp names, `"start"` or `"end"`.
         dayfirst: Whether 01/02/2024 is 1 February. Default: what the dates show.
         step: Resample to this step, such as `"1h"`.
-        weather: Files or DataFrames of weather forecasts.
+        weather: Files or DataFrames of weather forecasts; or a dict of them, by provider.
         issued: The column that says when each weather run was issued.
         weather_delay: How long after that stamp a run arrives.
         weather_time: The weather's time column, if it differs.
@@ -142,21 +144,39 @@ def read(
     site = parts[0].site
     _remember_form(memory, parts, stamps)
     forecasts: list[Part] = []
+    providers = Providers(memory, later)
     if weather is not None:
         weather_zone = weather_timezone or timezone or own_zone(parts[0])
         form = replace(form, site=site, sheet=None, timezone=weather_zone, usual_step=None)
-        forecasts = _read_weather(weather, form, weather_time, parts, target, memory)
-    if issued and not later and not any(part.issued for part in parts + forecasts):
-        raise choosing.no_column(forecasts or parts, issued)
+        form = replace(form, time=weather_time or time)
+        unnamed, named = sort_weather(weather, memory)
+        if unnamed:
+            forecasts = _read_weather(unnamed, form, parts, target, memory)
+        for name, files in named.items():
+            read_files = partial(_read_weather, files, form, parts, target, memory)
+            providers.add(name, read_files, as_names(known))
+    weather_parts = forecasts + providers.parts
+    if forecasts or (weather_parts and not later):
+        _check_columns(weather_parts, as_names(weather_time))
+    if not later:
+        _check_columns(weather_parts + parts, as_names(issued))
 
     # 2. The columns in use, and their readings.
-    agree_on_cell_units(parts + forecasts, as_names(target), memory.cell_units, unit)
+    agree_on_cell_units(parts + weather_parts, as_names(target), memory.cell_units, unit)
+    known = [name for name in as_names(known) if not providers.hold(name)]
     chosen = Variables.choose(parts, forecasts, target, past, known, later=later)
-    open_roles = chosen.settle_roles(memory, roles or {}, unit)
+    roles = roles or {}
+    own_roles = {
+        name: role
+        for name, role in roles.items()
+        if name in chosen.in_files or not providers.hold(name)
+    }
+    open_roles = chosen.settle_roles(memory, own_roles, unit)
     readings = readings_of(chosen, parts)
     earlier_sites = memory.sites
     memory.sites = [name for name in readings.sites if name]
-    if chosen.known or availability is not None:  # a dead feed must not cost a site these too
+    # A dead feed must not cost a site its weather and its outages too.
+    if chosen.known or memory.providers or availability is not None:
         readings = with_silent_sites(readings, earlier_sites)
     sites = tuple(name or chosen.target for name in readings.sites)
 
@@ -212,6 +232,7 @@ def read(
     if not hold:
         warn_if_unheld(readings, cadence.step, grid)
     runs = known_runs(chosen, parts, forecasts, grid, setting, delay, days_in)
+    of_providers = providers.runs(roles, grid, setting, delay, days_in)
     zone = None if days_in else zone
     restrictions: tuple[Restriction, ...] = ()
     if availability is not None:
@@ -243,8 +264,8 @@ def read(
     }
     return replace(
         plant,
-        weather=runs,
-        roles=chosen.final_roles(memory),
+        weather=runs + of_providers,
+        roles=chosen.final_roles(memory) | providers.roles_of(of_providers),
         availability=restrictions,
         recipe={name: value for name, value in recipe.items() if value is not None},
         form_known=form_known(plant, hindsight.until, cadence.step, days_in),
@@ -282,14 +303,16 @@ def _origin_for_later_files(origin: str, parts: list[Part]) -> str:
     return max(origin, f"{earliest - pd.Timedelta(days=1):%Y-%m-%d}")  # an end may be 24:00
 
 
+def _check_columns(parts: list[Part], names: list[str]) -> None:
+    for name in names:
+        if not any(part.table.find(name) for part in parts):
+            raise choosing.no_column(parts, name)
+
+
 def _read_weather(
-    weather: Source, form: Form, time: Names, parts: list[Part], target: Names, memory: Learned
+    weather: Source, form: Form, parts: list[Part], target: Names, memory: Learned
 ) -> list[Part]:
-    form = replace(form, time=time or form.time)
     forecasts = read_weather(weather, form, parts, as_names(target), memory.edge or parts[0].edge)
-    for name in as_names(time):
-        if not any(part.table.find(name) for part in forecasts):
-            raise choosing.no_column(forecasts, name)
     check_zones([(files[0].table.source, files[0].zoned) for files in (parts, forecasts)])
     if not parts[0].zoned and not form.as_written:
         check_same_clock(parts[0], forecasts[0])

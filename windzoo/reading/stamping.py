@@ -128,8 +128,9 @@ def _has(table: Table, names: str | Sequence[str] | None) -> bool:
 
 
 def _issue_column(table: Table, wanted: str | None, runs: bool) -> str | None:
-    if wanted:
-        return table.find(wanted)
+    # Another provider may use the usual name. As undated, its runs would leak.
+    if wanted and (column := table.find(wanted)):
+        return column
     if not runs:
         return None
     return next((name for name in table.columns if _ISSUE_NAME.fullmatch(cells.plain(name))), None)

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -26,6 +27,7 @@ from windzoo.reading.tables.sources import rereadable
 from windzoo.reading.tables.table import Table
 from windzoo.reading.times.zones import wall_clock
 from windzoo.support.errors import WindzooError, quietly
+from windzoo.support.named_files import by_name
 from windzoo.support.spans import DAY_NS, SECOND_NS, parse_span
 
 _SIDE_FILES = ("weather", "site_file", "availability")
@@ -65,12 +67,15 @@ class Files:
         zone = options.get("timezone") or measurements[0].stamps.zone or "UTC"
         delay = parse_span(options.get("weather_delay") or 0, "--weather-delay").value
         self._measurements = [_timed(part, self.plant, zone, delay) for part in measurements]
-        self._weather = [_timed(part, self.plant, zone, delay) for part in weather]
+        self._weather = {
+            provider: [_timed(part, self.plant, zone, delay) for part in parts]
+            for provider, parts in weather.items()
+        }
 
     @property
     def cells(self) -> int:
         """The size of the files, on which the time to read them depends."""
-        tables = [file.part.table for file in (*self._measurements, *self._weather)]
+        tables = [file.part.table for file in chain(self._measurements, *self._weather.values())]
         return sum(len(table) * len(table.columns) for table in tables)
 
     def numbers_by_row(self) -> np.ndarray:
@@ -98,10 +103,20 @@ class Files:
         ]
         options = dict(self._options)
         if self._weather:
-            weather = [_weather_at(file, issue_time) for file in self._weather]
-            options["weather"] = _with_rows(weather, "weather run")
+            options["weather"] = self._weather_at(issue_time)
         with quietly():
             return read(_with_rows(measurements, "measurement"), **options)
+
+    def _weather_at(self, issue_time: int) -> list[Table] | dict[str | None, list[Table]]:
+        """The argument `weather`, without any provider that had no run yet."""
+        arrived = {}
+        for provider, files in self._weather.items():
+            tables = [_runs_at(file, issue_time) for file in files]
+            if any(map(len, tables)):
+                arrived[provider] = _with_rows(tables, "weather run")
+        if not arrived:
+            raise WindzooError("They hold no weather run by then.")
+        return arrived.get(None, arrived)
 
     def _measurements_at(
         self, file: _Timed, issue_time: int, until: int, known_until: int
@@ -136,13 +151,13 @@ def measured_until(plant: Plant, task: Task, issue_time: int) -> int:
 
 def _open(
     source: Source, options: Mapping[str, Any], sites: Sequence[str]
-) -> tuple[list[Part], list[Part]]:
-    """The tables of measurements and those of weather, with the times that `read` finds."""
+) -> tuple[list[Part], dict[str | None, list[Part]]]:
+    """The tables of measurements, and by provider those of weather, with the times of `read`."""
     names = ("time", "target", "site", "issued", "timezone", "dayfirst", "sheet", "decimal")
     form = Form(**{name: options.get(name) for name in names})
     measurements = read_parts(source, form)
     if options.get("weather") is None:
-        return measurements, []
+        return measurements, {}
     form = replace(
         form,
         time=options.get("weather_time") or form.time,
@@ -151,7 +166,10 @@ def _open(
         sheet=None,
     )
     zoned = measurements[0].zoned
-    return measurements, read_parts(options["weather"], form, runs=True, zoned=zoned, sites=sites)
+    return measurements, {
+        provider: read_parts(sources, form, runs=True, zoned=zoned, sites=sites)
+        for provider, sources in by_name(options["weather"], "--weather").items()
+    }
 
 
 def _timed(part: Part, plant: Plant, zone: str, delay: int) -> _Timed:
@@ -166,7 +184,7 @@ def _timed(part: Part, plant: Plant, zone: str, delay: int) -> _Timed:
     return _Timed(part, stamps, arrivals, measured)
 
 
-def _weather_at(file: _Timed, issue_time: int) -> Table:
+def _runs_at(file: _Timed, issue_time: int) -> Table:
     """The runs that had arrived. Weather with no issue times is taken as known all along."""
     rows = file.part.rows
     return file.part.table.take(

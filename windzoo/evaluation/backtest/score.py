@@ -140,8 +140,8 @@ def _parties(against: Any, plant: Plant, taken: set[str]) -> list[parties.Party]
     for name, sources in named.items():
         if name is None or name in taken:
             raise WindzooError(
-                "Each party needs a name of its own, which no scored model has. Give one, as in "
-                "--against vendor=vendor.csv."
+                "Each party needs a name of letters and digits, which no scored model has. Give "
+                "one, as in --against vendor=vendor.csv."
             )
         found += parties.read_party(name, sources, plant)
     return found

@@ -18,7 +18,7 @@ def report(scored: Scored, verdict: Verdict, drift: str | None) -> Page:
     rows = scored.rows
     judged = scored.judged
     leader = scored.models[verdict.leader][0]
-    whose = "the total" if scored.on_total else "all sites"
+    whose = "the total" if judged.rows.only_total else "all sites"
     page = Page(f"Forecasts of {rows.plant.target}", _scope(rows))
     page.verdict(verdict.text, verdict.tone)
     if drift:
@@ -124,7 +124,8 @@ def _add_calibration(page: Page, scored: Scored, best_reference: str | None) -> 
 
 def _scope(rows: Rows) -> str:
     forecasts = counted(rows.table["issue_time"].nunique(), "forecast")
-    sites = counted(rows.table["site"][rows.poolable].nunique(), "site")
+    count = rows.table["site"][rows.poolable].nunique()
+    sites = "the total" if rows.only_total else counted(count, "site")
     first = rows.table["valid_time"].min()
     last = rows.table["valid_time"].max()
     zone = f" {last.tz}" if last.tz else ""

@@ -40,8 +40,8 @@ class Verdict(NamedTuple):
 
 def judge(scored: Scored) -> Verdict:
     """Put the comparison of the best model with the best reference into words."""
-    opening = "For the total, " if scored.on_total else ""
     scored = scored.judged
+    opening = "For the total, " if scored.rows.only_total else ""
     pooled = pivot(scored.scores)
     asked = [name for name, seeds in scored.models.items() if seeds[0].asked]
     leader = min(asked, key=lambda name: pooled.loc[name, "rmse"])

@@ -216,6 +216,11 @@ class Rows:
         own = self.intervals.site < len(self.plant.sites)
         return own if own.any() else ~own
 
+    @property
+    def only_total(self) -> bool:
+        """Whether every row is of the total."""
+        return bool((self.intervals.site == len(self.plant.sites)).all())
+
     @cached_property
     def pooled(self) -> np.ndarray:
         """(row,) Which rows enter the scores of the site `all`."""

@@ -66,12 +66,13 @@ def _unmeasured(spec: Spec, options: Mapping[str, Any]) -> Plant:
     stamps = pd.to_datetime(begins + (spec.step if spec.stamps == "end" else 0), utc=spec.zoned)
     rows = pd.MultiIndex.from_product([stamps, spec.sites], names=["time", "site"]).to_frame(False)
     rows[target] = np.tile(spec.sign * spec.peak, _STAND_IN_STEPS)  # blanked below
-    form = {
+    form: dict[str, Any] = {
         "time": "time",
         "site": "site",
         "target": target,
         "past": [],
         "step": None,
+        "hold": False,
         "unit": spec.unit,
         "learned": {
             **learned,

@@ -15,6 +15,7 @@ from windzoo.reading.assembly.readings import Readings, collect, joined, without
 from windzoo.reading.columns import choosing
 from windzoo.reading.columns.variables import Variables
 from windzoo.reading.part import Part
+from windzoo.reading.side_files.disagreement import warn_of_several_providers
 from windzoo.reading.times.zones import wall_clock
 from windzoo.support.errors import WindzooError, listed, warn
 
@@ -64,7 +65,9 @@ def _in_order(
     holding: tuple[Part, ...], names: list[str], setting: Setting, delay: int, days_in: str | None
 ) -> Readings:
     """The files' rows for the plant's sites and on its clock, with the time that each arrived."""
-    readings = without_codes(joined([collect([part], names) for part in holding]), holding)
+    files = [collect([part], names) for part in holding]
+    warned = warn_of_several_providers([part.table.source for part in holding], files)
+    readings = without_codes(joined(files), holding)
     readings = _for_sites(readings, setting.plant.sites)
     dated = readings.issued != ALWAYS
     if delay and not dated.any():
@@ -76,7 +79,7 @@ def _in_order(
         )
     issued = wall_clock(readings.issued + delay, days_in) if dated.any() else readings.issued
     readings = replace(readings, issued=issued, instants=wall_clock(readings.instants, days_in))
-    return weather.in_order(readings, marked(names, setting.learned.roles, roles.ANGLE))
+    return weather.in_order(readings, marked(names, setting.learned.roles, roles.ANGLE), warned)
 
 
 def _for_sites(readings: Readings, sites: tuple[str, ...]) -> Readings:

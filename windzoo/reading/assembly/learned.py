@@ -31,6 +31,7 @@ class Learned:
         counting_down: The running totals that fall as they count.
         cell_units: The unit of each column that has units in its cells, by its plain name.
         sites: The sites that had rows.
+        providers: The variables of each named provider of weather.
         first_day: The number of the origin's day, in files that count their days.
         as_written: Whether an early release read them, which heeded no stated zone or period.
     """
@@ -46,6 +47,7 @@ class Learned:
     counting_down: list[str] = field(default_factory=list)
     cell_units: dict[str, str] = field(default_factory=dict)
     sites: list[str] = field(default_factory=list)
+    providers: dict[str, list[str]] = field(default_factory=dict)
     first_day: int | None = None
     as_written: bool = True
 

@@ -27,8 +27,8 @@ _NOISE = 0.02  # of the mean rise
 _SELDOM = 0.002
 
 
-def in_order(readings: Readings, angles: np.ndarray) -> Readings:
-    """One row for each run, site and time, sorted so."""
+def in_order(readings: Readings, angles: np.ndarray, warned: bool = False) -> Readings:
+    """One row for each run, site and time, sorted so. `warned`: of files that disagree."""
     readings = readings.take(np.lexsort((readings.instants, readings.site, readings.issued)))
     new = ~_follows(readings) | np.r_[True, np.diff(readings.instants) > 0]
     if new.all():
@@ -37,10 +37,13 @@ def in_order(readings: Readings, angles: np.ndarray) -> Readings:
     means, _ = averaged(readings.values, slot, slot[-1] + 1, angles)
     apart = ~np.isclose(readings.values, means[slot], rtol=_ROUNDING, atol=_ROUNDING)
     disagree = (apart & np.isfinite(readings.values))[:, ~angles].any(axis=1)
+    if warned:
+        return replace(readings.take(new), values=means)
     if disagree.mean() > _MOST_REPEATS and (readings.issued == ALWAYS).all():
         raise WindzooError(
             f"The weather has several values of {listed(readings.names)} for each time. Name the "
-            "column of the runs' issue times with --issued, or that of the sites with --site."
+            "column of the runs' issue times with --issued, or that of the sites with --site. Name "
+            "the files of several providers, as in --weather NAME=FILE."
         )
     if disagree.any():
         warn(

@@ -40,7 +40,8 @@ def with_sites(
         if not runs or stems & set(known):
             return [_named_after_file(part) for part in parts]
     parts = [replace(part, site=_site_in_file(part, wanted, runs, known)) for part in parts]
-    column = next((part.site for part in parts if part.site), None) or _site_of_files(parts, runs)
+    column = next((part.site for part in parts if part.site), None)
+    column = column or _site_of_files(parts, runs, several_sites=len(known) > 1)
     if column is None:
         return parts
     if column != wanted and not (runs and column == "site"):
@@ -129,7 +130,7 @@ def _telling_rows_apart(part: Part) -> list[str]:
     return found
 
 
-def _site_of_files(parts: list[Part], runs: bool) -> str | None:
+def _site_of_files(parts: list[Part], runs: bool, several_sites: bool) -> str | None:
     """The column that names the site where no file has two at one time, as with a file for each.
 
     Files of one site's periods have none. Files that clash with no such column are refused.
@@ -138,6 +139,9 @@ def _site_of_files(parts: list[Part], runs: bool) -> str | None:
         labels = _labels_of_files(clash, surely_sites=False)
         differing = [name for name, own in labels.items() if len(own) == len(clash)]
         likely = list(filter(names_sites, differing)) or list(filter(may_name_sites, differing))
+        periods = {(part.instants.min(), part.instants.max()) for part in clash}
+        if runs and not likely and not several_sites and len(periods) == 1:
+            return None  # they are from several providers, which gets a warning of its own
         if len(likely) != 1:
             raise _clash_error(clash, differing, runs)
         return likely[0]
@@ -171,7 +175,10 @@ def _labels_of_files(parts: Sequence[Part], *, surely_sites: bool) -> dict[str, 
 def _clash_error(clash: Sequence[Part], differing: list[str], runs: bool) -> WindzooError:
     way_out = f"If each is a site, name it after its file with --site {BY_FILE!r}"
     if runs:
-        way_out = "If each is for one site, give it a column site"
+        way_out = (
+            "If each is from another provider, name it, as in --weather NAME=FILE. If each is for "
+            "one site, give it a column site"
+        )
     if differing:
         way_out = f"They differ in {listed(differing)}: name the sites' column with --site"
     return WindzooError(

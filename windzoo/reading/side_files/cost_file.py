@@ -15,8 +15,9 @@ import pandas as pd
 from windzoo.data.costs import Costs
 from windzoo.data.plant import Plant
 from windzoo.reading.part import Part
-from windzoo.reading.series import Form, in_zone, stamped_parts
+from windzoo.reading.series import Form, in_zone
 from windzoo.reading.side_files.forecast_times import valid_times
+from windzoo.reading.stamping import stamped_parts
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.formats import Source
 from windzoo.reading.times.date_order import order_of

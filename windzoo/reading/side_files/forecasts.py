@@ -94,6 +94,9 @@ def _table(part: Part, plant: Plant, zone: str | None) -> pd.DataFrame:
     for name, level in levels.items():
         factor = _factor(table.unit(name) or unit, unit)
         frame[quantile_name(level)] = part.numbers(name) * factor
+    bid = table.find("bid")
+    if bid and bid in part.measures():
+        frame["bid"] = part.numbers(bid) * _factor(table.unit(bid) or unit, unit)
     _check_rising(frame, table.source)
     return frame.assign(unit=_units(part, unit))
 
@@ -179,7 +182,7 @@ def _in_one_unit(table: pd.DataFrame) -> tuple[pd.DataFrame, str | None]:
         warn(
             f"Some forecasts state no unit, and are taken to be in {stated[0]}, as the others are."
         )
-    values = ["forecast", *quantile_columns(table).values()]
+    values = ["forecast", *quantile_columns(table).values(), *({"bid"} & set(table))]
     table[values] = table[values].mul(units.map(factors).fillna(1).astype(float), axis=0)
     return table, stated[0]
 

@@ -60,6 +60,8 @@ class Piped:
 
 def rereadable(source: Any) -> Any:
     """A source or a list of them, with the content of each pipe in place of its path."""
+    if isinstance(source, dict):
+        return {name: rereadable(each) for name, each in source.items()}
     if isinstance(source, list | tuple):
         return [rereadable(each) for each in source]
     if isinstance(source, str | Path) and Path(source).is_fifo():
