@@ -245,3 +245,12 @@ def test_files_that_come_through_pipes_are_cut_too():
     for end in ends:
         os.close(end)
     assert "changed at none of 1 cuts" in str(found)
+
+
+def test_day_numbers_are_cut_by_their_origin(tmp_path):
+    table = measurements()
+    days = pd.DataFrame({"Day": table["time"].dt.day, "Time": table["time"].dt.strftime("%H:%M")})
+    days.assign(power=table["power"]).to_csv(tmp_path / "plant.csv", index=False)
+    files = cutting.Files(tmp_path / "plant.csv", {"origin": "2024-03-01"})
+    earlier = files.read_at(CUT.value, Task(lookback=0, horizon=6))
+    np.testing.assert_allclose(earlier.target_values[:, 0], table["power"][TIMES <= CUT], 1e-6)

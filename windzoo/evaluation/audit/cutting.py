@@ -153,8 +153,7 @@ def _open(
     source: Source, options: Mapping[str, Any], sites: Sequence[str]
 ) -> tuple[list[Part], dict[str | None, list[Part]]]:
     """The tables of measurements, and by provider those of weather, with the times of `read`."""
-    names = ("time", "target", "site", "issued", "timezone", "dayfirst", "sheet", "decimal")
-    form = Form(**{name: options.get(name) for name in names})
+    form = Form.of(options)
     measurements = read_parts(source, form)
     if options.get("weather") is None:
         return measurements, {}
