@@ -1,5 +1,6 @@
 import os
 import shutil
+import sys
 from http.server import BaseHTTPRequestHandler, HTTPServer
 from pathlib import Path
 from threading import Thread
@@ -22,6 +23,14 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def whole_tracebacks():
+    """Keras and TensorFlow wrap each operation to shorten tracebacks, which slows a trace."""
+    if keras := sys.modules.get("keras"):
+        keras.config.disable_traceback_filtering()
+        sys.modules["tensorflow"].debugging.disable_traceback_filtering()
 
 
 @pytest.fixture(scope="session")
