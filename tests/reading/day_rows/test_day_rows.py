@@ -42,6 +42,12 @@ HEADERS = {
     "starts": clocks("%H:%M"),
     "ends at 0:00": clocks("%-H:%M", "00:30"),
     "ends at 24:00": [*clocks("%H:%M:%S", "00:30", 47), "24:00:00"],
+    "HHMM to 0000": clocks("%H%M", "00:30"),
+    "HH.MM to 00.00": clocks("%H.%M", "00:30"),
+    "as R names them": clocks("X%H.%M", "00:30"),
+    "in Japanese": clocks("%H時%M分"),
+    "intervals as HHMM": list(map("{}-{}".format, clocks("%H%M"), clocks("%H%M", "00:30"))),
+    "readings": counted("Reading {}", 48),
     "AM and PM": clocks("%-I:%M %p", "00:30"),
     "with a unit": clocks("%H:%M (kWh)"),
     "intervals": [
@@ -198,3 +204,10 @@ def test_the_audit_cuts_such_a_file_within_a_day():
     files = Files(frame, {"timezone": LONDON})
     cut = files.read_at(int(files.plant.begins_at(np.array(60))), Task(1, 1))
     np.testing.assert_array_equal(cut.target_values[:, 0], series[:60])
+
+
+def test_import_and_export_are_not_added_up():
+    labels = {"Plant": "A", "Line": ["Import", "Export"]}
+    rows = table(counted("TP{}", 48), readings(2, 48), DAYS[:1] * 2, **labels)
+    with pytest.raises(WindzooError, match="told apart by 'Line'"):
+        windzoo.read(rows, site="Plant")

@@ -38,6 +38,22 @@ SHAPES = {
     "rows under names": [["time", "power"], *PAIRS],
     "by time": {"parameter": {"power": dict(PAIRS), "wind": dict(PAIRS)}},
     "records by time": {time: {"power": value} for time, value in PAIRS},
+    "a start and a step": {"start": STAMPS[0], "interval": "1h", "power": POWER},
+    "seconds since a start": {
+        "Start": STAMPS[0],
+        "Data": {"power": {"Values": {3600 * at: v for at, v in enumerate(POWER)}}},
+    },
+    "clocks under a date": [
+        {"datetime": STAMPS[0][:10], "hours": [{"datetime": t[11:], "power": v} for t, v in PAIRS]}
+    ],
+    "lists by day": {STAMPS[0][:10]: [{"time": t[11:], "power": v} for t, v in PAIRS]},
+    "lists of records": [RECORDS[:2], RECORDS[2:]],
+    "values before times": {"power": list(zip(POWER, EPOCHS, strict=True))},
+    "a chart": [{"x": t, "power": v} for t, v in zip(EPOCHS, POWER, strict=True)],
+    "channels": [
+        {"t": t, "channels": [{"name": name, "unit": "W", "value": v} for name in ("power", "b")]}
+        for t, v in PAIRS
+    ],
     "numbers as text": [
         {"time": f"/Date({t}000)/", "power": f"{v}"} for t, v in zip(EPOCHS, POWER, strict=True)
     ],
@@ -71,8 +87,15 @@ def test_a_list_for_each_site(tmp_path):
     assert plant.values[:, 1, 0].tolist() == POWER
 
 
+def test_a_list_of_numbers_for_each_day(tmp_path):
+    plant = read(tmp_path, [{"date": f"2024-05-0{day}", "values": POWER * 6} for day in (1, 2)])
+    assert (plant.start, plant.step) == (pd.Timestamp("2024-05-01"), pd.Timedelta("1h"))
+    assert plant.values.ravel().tolist() == POWER * 12
+
+
 def test_of_two_series_the_user_chooses(tmp_path):
     document = {"sold": [{**each, "power": 0} for each in RECORDS], "made": RECORDS}
+    document["sold"].append({"time": "2024-05-01T05:00", "power": 0})
     with pytest.raises(WindzooError, match="'sold', 'made'.*sheet"):
         read(tmp_path, document)
     assert read(tmp_path, document, sheet="made").values.ravel().tolist() == POWER

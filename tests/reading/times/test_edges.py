@@ -19,7 +19,19 @@ def assert_starts(plant):
 
 
 @pytest.mark.parametrize(
-    "name", ["INTERVALSTARTTIME", "periodstart", "Startzeitpunkt", "Data inizio", "Van", "開始日時"]
+    "name",
+    [
+        "INTERVALSTARTTIME",
+        "periodstart",
+        "Startzeitpunkt",
+        "Data inizio",
+        "Van",
+        "開始日時",
+        "SCEDSTARTTIME",
+        "HORODATEDEBUT",
+        "Messbeginn",
+        "Interval commencing",
+    ],
 )
 def test_a_start_under_any_usual_name(name):
     assert_starts(windzoo.read(pd.DataFrame({name: STARTS, "MW": POWER})))
@@ -52,10 +64,22 @@ def test_utc_beside_local_time_is_no_pair():
         ["Date", "Time 1", None, "Time 2"],
     ],
 )
-def test_pairs_that_are_split_into_date_and_time(names):
+@pytest.mark.parametrize("count", [8, 4], ids=["two days", "up to midnight"])
+def test_pairs_that_are_split_into_date_and_time(names, count):
     cells = [times.strftime(form) for times in (STARTS, ENDS) for form in ("%d.%m.%Y", "%H:%M")]
     rows = pd.DataFrame({name: own for name, own in zip(names, cells, strict=True) if name})
-    assert_starts(windzoo.read(rows.assign(MW=POWER)))
+    plant = windzoo.read(rows.assign(MW=POWER)[:count])
+    assert (plant.start, plant.stamps) == (STARTS[0], "start")
+    assert plant.values.ravel().tolist() == POWER[:count]
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_ends_that_repeat_the_hour_after_a_clock_change(order):
+    clocks = [f"11/03/2024 {hour}" for hour in ("00:00", "01:00", "02:00", "02:00 DST", "03:00")]
+    rows = pd.DataFrame({"Hour Ending": clocks, "MW": POWER[:5]})[::order]
+    plant = windzoo.read(rows, timezone="America/Chicago", dayfirst=False)
+    assert plant.start == pd.Timestamp("2024-11-03 04:00Z")
+    assert plant.values.ravel().tolist() == POWER[:5]
 
 
 def written(tmp_path, above="", name="time", file="a.csv", column="power"):
@@ -73,20 +97,35 @@ def written(tmp_path, above="", name="time", file="a.csv", column="power"):
         ("lat,utc_offset_seconds,timezone\n1.5,39600,Australia/Sydney\n\n", "time", 11),
         ("", "Time (UTC+05:30)", 5.5),
         ("", "MTU (CET/CEST)", 2),
+        ("", "Time (GMT/BST)", 1),
+        ("", "time (+10:00)", 10),
+        ("Report of plant X (UTC+10)\n", "time", 10),
+        ("Site: X; Time zone: GMT+10\n", "time", 10),
+        ("Time base: UTC+10\n", "time", 10),
         ("", "time America/New_York", -4),
     ],
 )
 @pytest.mark.parametrize("timezone", [None, "Australia/Sydney"])
-def test_a_stated_zone_is_that_of_the_stamps(tmp_path, above, name, hours, timezone):
+def test_a_stated_zone_is_that_of_the_stamps(tmp_path, above, name, hours, timezone, recwarn):
     plant = windzoo.read(written(tmp_path, above, name), timezone=timezone)
     assert plant.times[0] == STARTS[0].tz_localize("UTC") - pd.Timedelta(hours=hours)
+    assert len(recwarn) == bool(timezone and "seconds" not in above)
 
 
 @pytest.mark.parametrize(("above", "name"), [("Site,Time Zone\nA,-7\n\n", "time"), ("", "MST")])
 def test_letters_and_bare_numbers_count_once_a_zone_is_named(tmp_path, above, name):
     file = written(tmp_path, above, name)
     assert windzoo.read(file).times[0] == STARTS[0]
-    assert windzoo.read(file, timezone="UTC").times[0] == pd.Timestamp("2024-07-14 03:00Z")
+    with pytest.warns(WindzooWarning, match="read in UTC-07:00, as it states, and not in UTC"):
+        assert windzoo.read(file, timezone="UTC").times[0] == pd.Timestamp("2024-07-14 03:00Z")
+
+
+@pytest.mark.parametrize(
+    ("above", "name"), [("Made 2024-08-01 09:30 (UTC+9)\n", "time"), ("", "Time (UTC+1/UTC+2)")]
+)
+def test_what_states_no_zone_of_the_stamps_yields_to_the_option(tmp_path, above, name):
+    plant = windzoo.read(written(tmp_path, above, name), timezone="Europe/Paris")
+    assert plant.times[0] == pd.Timestamp("2024-07-13 18:00Z")
 
 
 def test_letters_of_the_named_zone_yield_to_it(tmp_path):

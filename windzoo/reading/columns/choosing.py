@@ -26,6 +26,7 @@ _POWER = re.compile(
 _ENERGY = re.compile(r"energ|yield|produc|generat|output|ertrag|erzeug")
 _IRRADIANCE = re.compile(r"ghi\b|g h$|global")
 _NEVER_TARGETS = (roles.PRESSURE, roles.TEMPERATURE, roles.ANGLE)
+_MANY_NUMBERED = 8  # columns, as many as the hours of a short day's daylight
 _FILES_NAMED = 3  # in a message
 
 
@@ -110,7 +111,14 @@ def choose_target(parts: Sequence[Part], taken: Sequence[str]) -> str:
     source = parts[0].table.source
     if not names:
         raise WindzooError(f"{source} has no column of numbers to forecast. Name it with --target.")
-    raise WindzooError(f"The target in {source} could be {listed(names)}. Choose with --target.")
+    message = f"The target in {source} could be {listed(names)}. Choose with --target."
+    numbered = [name for name in names if re.search(r"\d", name)]
+    if len(numbered) >= _MANY_NUMBERED and parts[0].has_bare_dates:
+        message += (
+            " If they are the periods of each row's day, call them TP1, TP2 and so on, or name "
+            "each by its interval, such as 06:00-07:00."
+        )
+    raise WindzooError(message)
 
 
 def columns_for(part: Part, name: str) -> dict[str | None, str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from windzoo.reading.columns import choosing, overlap
 from windzoo.reading.part import Part
+from windzoo.reading.times.periods.counted import numbers_in
 from windzoo.support.errors import WindzooError, listed
 
 _LEFT_OVER = 0.2  # of the repeats may remain once the columns are heeded
@@ -76,8 +77,14 @@ def _unexplained(part: Part, telling: list[str], runs: bool) -> WindzooError:
             "issue times with --issued."
         )
     message += f" Make a site of each with --site {sites!r}, or keep only the rows to use."
-    counts = [name for name in telling if part.table.parsed(name)]
-    if len(counts) == len(telling) == 1 and part.has_bare_dates:
-        time = ",".join([*part.time, *counts])
-        message += f" If it counts the periods of the day, pass --time {time!r}."
-    return WindzooError(message)
+    return WindzooError(message + period_hint(part, telling))
+
+
+def period_hint(part: Part, telling: list[str]) -> str:
+    """A sentence on `--time`, if the one column that tells the rows apart may divide their time."""
+    if len(telling) != 1 or not part.has_bare_dates:
+        return ""
+    if not part.table.parsed(telling[0]) and numbers_in(part.table, telling[0]) is None:
+        return ""
+    time = ",".join([*part.time, *telling])
+    return f" If it counts the periods of the day, pass --time {time!r}."

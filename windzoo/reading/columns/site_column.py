@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from windzoo.reading.columns import overlap
+from windzoo.reading.columns.repeats import period_hint
 from windzoo.reading.columns.site_names import may_name_sites, names_sites
 from windzoo.reading.part import Part
 from windzoo.reading.tables.header import Heading
@@ -93,7 +94,10 @@ def _site_in_file(part: Part, wanted: str | None, runs: bool, known: Collection[
     if candidates:
         raise WindzooError(
             f"{table.source} has several rows for each time, told apart by {listed(candidates)}. "
-            + _way_out("Name the sites' column with --site", runs)
+            + _way_out(
+                f"Name the sites' column with --site, such as --site {candidates[0]!r}", runs
+            )
+            + period_hint(part, candidates)
         )
     return "site" if runs and "site" in table.columns else None
 

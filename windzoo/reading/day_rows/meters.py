@@ -17,6 +17,11 @@ from windzoo.support.errors import WindzooError, listed
 _NOT_A_METER = re.compile(
     r"categor|channel|kanal|\btype\b|\btyp\b|kind|variable|quantity|measur|paramet|register|obis"
     r"|direction|flow|\buom\b|version|revis|status|quality|\bflag|\brun\b|updated|scenario"
+    r"|richtung|\b(?:art|sens|tipo|item|metric|series)\b|messgr|grandeur|magnitud"
+)
+# So are rows that such a word tells apart, whatever its column is called.
+_OTHER_QUANTITY = re.compile(
+    r"\b(?:import|consumption|forecast|schedule|curtail|bezug|verbrauch|consumo|consommation)"
 )
 _SUMMARY = re.compile(r"\b(?:total\w*|sum|summe|gesamt|daily|mean|avg|average|max|min|peak)\b")
 
@@ -58,8 +63,9 @@ def site_days(part: Part, values: np.ndarray, others: Sequence[str], *, may_add:
     differing = (readings > copies.min().to_numpy()).any(axis=1)
     if differing.any():
         raise _conflict(part, np.flatnonzero(meter == differing.argmax()))
-    if telling and not (may_add and _are_meters(site_day, labels)):
-        raise _unexplained(part, telling, offer_sum=not may_add and _are_meters(site_day, labels))
+    are_meters = _are_meters(part, site_day, labels)
+    if telling and not (may_add and are_meters):
+        raise _unexplained(part, telling, offer_sum=are_meters)
 
     sums = np.zeros((len(first_rows), values.shape[1]))
     # A gap in one meter is a gap in the sum.
@@ -99,8 +105,11 @@ def _fewest_telling(site_day: np.ndarray, labels: dict[str, np.ndarray]) -> list
     return chosen
 
 
-def _are_meters(site_day: np.ndarray, labels: dict[str, np.ndarray]) -> bool:
+def _are_meters(part: Part, site_day: np.ndarray, labels: dict[str, np.ndarray]) -> bool:
     varying = [name for name, codes in labels.items() if _kinds(site_day, codes) > _kinds(site_day)]
+    written = " ".join(label for name in varying for label in part.labels(name)[1])
+    if _OTHER_QUANTITY.search(cells.words(written)):
+        return False
     return not any(_NOT_A_METER.search(cells.words(name)) for name in varying)
 
 

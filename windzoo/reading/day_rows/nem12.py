@@ -25,7 +25,7 @@ _DAY = "300"
 _EVENT = "400"
 _NO_DATA = "N"  # the quality of intervals whose zeros are no readings
 _DAY_MINUTES = 24 * 60
-_MARKET_CLOCK = [["time zone", "10"]]  # the market keeps UTC+10 all year
+_MARKET_CLOCK = "UTC+10:00"  # the market keeps UTC+10 all year
 _UNITS = {"wh": "Wh", "kwh": "kWh", "mwh": "MWh", "w": "W", "kw": "kW", "mw": "MW"}
 
 
@@ -129,5 +129,5 @@ def _table(source: str, days: dict[tuple[_Channel, int], _Day], minutes: int) ->
     columns = [pd.Series(starts.ravel()), pa.array(np.repeat(meters, count), pa.string())]
     columns += [pd.Series(values.ravel()) for values in channels.values()]
     table = Table.of(source, headings, columns, np.repeat(list(lines.values()), count))
-    table.above = _MARKET_CLOCK
+    table.zone = _MARKET_CLOCK
     return table

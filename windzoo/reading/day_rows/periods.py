@@ -21,14 +21,27 @@ _FEWEST_CLOCKS = 8  # the hours of a short day's daylight
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})[:h](?P<minute>[0-5]\d)(?::00)?(?: ?(?P<half>[ap])\.?m\b)?", re.IGNORECASE
 )
+# Other spellings of a column's times, each with how to write it with colons.
+_SPELLINGS = (
+    (re.compile(r"^(\d\d?)\.?([0-5]\d) ?[-–] ?(\d\d?)\.?([0-5]\d)$"), r"\1:\2-\3:\4"),
+    (re.compile(r"^(?:[TtXx]_?(\d\d)[._]?|(\d\d?)_)([0-5][05])$"), r"\1\2:\3"),
+    (re.compile(r"^(\d\d?) ?([AaPp][Mm])$"), r"\1:00 \2"),
+    (re.compile(r"(\d\d?)[時时시] ?(\d\d)[分분]"), r"\1:\2"),
+    (re.compile(r"^(\d\d?)[時时시]?[-~～〜](\d\d?)[時时시]$"), r"\1:00-\2:00"),
+    (re.compile(r"^\D*\d+ ?\((\d\d?:\d\d.*)\)$"), r"\1"),
+)
 _EXCEL_MIDNIGHT = re.compile(r"1 day, 0:00:00|(?:1899-12-31|1900-01-01)(?: 00:00:00)?")
 _HOURS_FROM_TO = re.compile(r"(\d{1,2}) ?h? ?[-–] ?(\d{1,2}) ?(?:h|uhr)?", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?P<before>\D*)(?P<number>\d+(?:[.,]\d+)?)(?P<after>\D*)")
 # Not T, P or WT: `T1` to `T24` are as likely the daily yields of 24 turbines.
 _PERIOD_WORDS = re.compile(
     r"(?:tp|sp|he|hb|hh|qh|h|hr|hour|stunde|heure|hora|ora|uhr|時|时|ptu|isp|mtu|int|interval|slot"
-    r"|trading|settlement|half|quarter|period[eo]?|ending|beginning|value|[kmg]?wh?)*"
+    r"|trading|settlement|half|quarter|period[eo]?|ending|beginning|values?|[kmg]?wh?"
+    r"|q|std|uur|godzina|hodina|block|시|コマ|reading|gen|generation|output|energy)*"
 )
+_QUANTITY_ALONE = re.compile(
+    r"(?:gen|generation|output|energy)(?:[kmg]?wh?)?"
+)  # as of 24 inverters
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +94,8 @@ def _named_by_clock(table: Table, names: dict[str, str]) -> Periods | None:
 
 def _clock_times(name: str) -> list[int]:
     """The one or two times of day in a column's name [ns since midnight]."""
+    for spelling, with_colons in _SPELLINGS:
+        name = spelling.sub(with_colons, name)
     if _EXCEL_MIDNIGHT.fullmatch(name):
         return [DAY_NS]
     if hours := _HOURS_FROM_TO.fullmatch(name):
@@ -119,9 +134,11 @@ def _named_by_number(names: dict[str, str]) -> Periods | None:
             word = "".join(cells.words(match["before"] + match["after"]).split())
             families.setdefault(word, {})[column] = float(match["number"].replace(",", "."))
     for word, family in families.items():
-        if not _PERIOD_WORDS.fullmatch(word):
+        if not _PERIOD_WORDS.fullmatch(word) or _QUANTITY_ALONE.fullmatch(word):
             continue
         columns = sorted(family, key=family.__getitem__)
+        if list(family) == columns[1:] + columns[:1] and family[columns[0]] == 0:
+            columns = list(family)  # the day ends with its midnight, as in 2300, 2330, 0000
         numbers = np.array([family[column] for column in columns])
         if found := _counted(columns, numbers) or _timed(columns, numbers):
             return found
@@ -130,6 +147,8 @@ def _named_by_number(names: dict[str, str]) -> Periods | None:
 
 def _counted(columns: list[str], numbers: np.ndarray) -> Periods | None:
     """Periods that count from 0 or 1, perhaps with those of the long day's extra hour."""
+    if numbers[-1] == 0:
+        numbers = np.r_[numbers[:-1], len(numbers)]
     if numbers[0] not in (0, 1) or (np.diff(numbers) != 1).any():
         return None
     for step in _STEPS:
@@ -151,6 +170,7 @@ def _timed(columns: list[str], numbers: np.ndarray) -> Periods | None:
     )
     for minutes in readings_in_minutes:
         times = minutes.clip(max=2 * 24 * 60).round().astype(np.int64) * _MINUTE_NS
+        times[-1] = times[-1] or DAY_NS
         steps = np.unique(np.diff(times))
         if len(steps) != 1 or steps[0] not in _STEPS:
             continue

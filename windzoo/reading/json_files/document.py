@@ -22,6 +22,7 @@ from windzoo.reading.tables.table import NoTableError, Table, cell_text
 from windzoo.support.errors import listed, note, unknown
 
 _OPENING = re.compile(rb'\s*(?:\{\s*["}]|\[\s*[\[{\]])')
+_ALIKE_SHARE = 0.5  # of the longest series' rows: a longer one may be its equal, with gaps
 _RIVAL_SHARE = 0.01  # of the longest series' rows: shorter ones are summaries or facts
 
 
@@ -43,7 +44,7 @@ def read_json(source: str, data: bytes, wanted: str | None) -> Table:
             raise unknown(f"series in {source} named", wanted, by_name)
     longest = max(series, key=lambda each: each.length)
     rivals = [each for each in series if each.length > max(1, _RIVAL_SHARE * longest.length)]
-    if sum(each.length == longest.length for each in series) > 1:
+    if sum(each.length > _ALIKE_SHARE * longest.length for each in series) > 1:
         names = listed(".".join(each.path) for each in rivals or series)
         raise NoTableError(f"{source} has the series {names}. Choose one with --sheet.")
     if len(rivals) > 1:
@@ -64,6 +65,7 @@ def _parse(source: str, data: bytes) -> Any:
 
 
 def _table(source: str, series: Series) -> Table:
+    series = _with_named_time(series)
     units = _units(series)
     headings = [
         Heading(name, cells.as_unit(str(units.get(name))) or cells.unit_in(name))
@@ -73,6 +75,14 @@ def _table(source: str, series: Series) -> Table:
     table = Table.of(source, headings, columns, np.arange(1, series.length + 1))
     table.above = _facts_as_rows(series.facts)
     return table
+
+
+def _with_named_time(series: Series) -> Series:
+    """A chart calls its times `x`."""
+    if any(cells.TIME_NAME.search(cells.words(name)) for name in series.columns):
+        return series
+    columns = {"time" if name == "x" else name: own for name, own in series.columns.items()}
+    return series._replace(columns=columns)
 
 
 def _units(series: Series) -> dict[str, Any]:

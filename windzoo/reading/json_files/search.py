@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from windzoo.reading.json_files.offsets import from_start
 from windzoo.reading.json_files.shapes import (
     DEEPEST,
     Columns,
@@ -52,8 +54,13 @@ def search(node: Any, path: tuple[str, ...], facts: dict[str, Any]) -> Iterator[
         yield Series(path, columns, facts)
         return
     facts = facts | node
-    if columns := parallel(node):
+    if columns := parallel(node) or from_start(node, path, facts):
         yield Series(path, columns, facts)
+        return
+    if all(map(is_stamp, node)):  # a list for each day
+        yield from _in_list(
+            [{"date": day, "values": own} for day, own in node.items()], path, facts
+        )
         return
     below = [each for key, value in node.items() for each in search(value, (*path, key), facts)]
     yield from _side_by_side(below, path)
@@ -64,18 +71,17 @@ def _in_list(items: list[Any], path: tuple[str, ...], facts: dict[str, Any]) -> 
         if columns := from_rows(rows, path, facts):
             yield Series(path, columns, facts)
         return
+    items = [each for item in items for each in (item if isinstance(item, list) else [item])]
     records = [item for item in items if isinstance(item, dict) and item]
     if not records:
         return
     groups: dict[tuple[str, ...], list[Series]] = {}
     if any(map(_holds_series, records[:1] + records[-1:])):
         for record in records:
-            labels = flat(record, in_lists=False)
             for each in search(record, (*path, "*"), facts):
                 if is_timed(each.columns):
+                    labels = _labels(record, each.columns)
                     own = {key: [value] * each.length for key, value in labels.items()}
-                    # A group's own times, such as its start, are not those of its rows.
-                    own = {key: cell for key, cell in own.items() if not is_stamp(cell[0])}
                     own = own | each.columns
                     groups.setdefault(each.path, []).append(each._replace(columns=own))
     for key, group in groups.items():
@@ -83,6 +89,22 @@ def _in_list(items: list[Any], path: tuple[str, ...], facts: dict[str, Any]) -> 
         yield Series(inner, stacked([each.columns for each in group]), group[0].facts)
     if not groups and (columns := from_records(list(map(flat, records)))):
         yield Series(path, columns, facts)
+
+
+def _labels(record: dict[str, Any], series: Columns) -> dict[str, Any]:
+    """What a record says of each row of its series. Its own time counts if those have no date."""
+    labels = flat(record, in_lists=False)
+    if not labels:  # they may have an object of their own
+        labels = {key: cell for key, cell in flat(record).items() if isinstance(cell, str)}
+    dates = [cell for cell in labels.values() if _is_date(cell)]
+    if dates and not any(_is_date(values[0]) for values in series.values()):
+        names = {key: cell for key, cell in labels.items() if isinstance(cell, str)}
+        return {"date": dates[0]} | {key: cell for key, cell in names.items() if not is_stamp(cell)}
+    return {key: cell for key, cell in labels.items() if not is_stamp(cell)}
+
+
+def _is_date(value: Any) -> bool:
+    return is_stamp(value) and not re.match(cells.CLOCK_PATTERN, str(value))
 
 
 def _holds_series(record: dict[str, Any]) -> bool:
@@ -94,7 +116,7 @@ def _search_within(record: dict[str, Any]) -> Iterator[Series]:
     stack = [(record, 0)]
     while stack:
         node, depth = stack.pop()
-        if columns := parallel(node) or by_time(node, ()):
+        if columns := parallel(node) or by_time(node, ()) or from_start(node, (), node):
             yield Series((), columns, {})
         for value in node.values() if depth < DEEPEST else ():
             first = value[0] if isinstance(value, list) and value else value

@@ -13,6 +13,7 @@ DEEPEST = 40  # levels; real answers have fewer than ten
 _EPOCH_OR_COMPACT = re.compile(r"\d{8,19}")
 MICROSOFT_DATE = re.compile(r"/Date\((\d+)(?:[+-]\d{4})?\)/")
 _NAMES_KEY = re.compile("columns?|fields|headers?|keys|names|labels|meta")
+_DAY_LENGTHS = {hours * per_hour for hours in (23, 24, 25) for per_hour in (1, 2, 4, 12)}
 _LABEL_KEYS = ("name", "label", "type", "id", "key", "parameter", "variable")
 
 
@@ -40,6 +41,8 @@ def flat(record: dict[str, Any], in_lists: bool = True, depth: int = 0) -> dict[
     for key, value in record.items():
         if in_lists and isinstance(value, list) and len(value) == 1:
             value = value[0]
+        if in_lists and _is_of_a_day(value) and sum(map(_is_of_a_day, record.values())) == 1:
+            value = {f"period {number}": cell for number, cell in enumerate(value, 1)}
         if in_lists and isinstance(value, list):
             value = _by_label(value)
         if is_plain(value):
@@ -51,14 +54,19 @@ def flat(record: dict[str, Any], in_lists: bool = True, depth: int = 0) -> dict[
     return found
 
 
+def _is_of_a_day(value: Any) -> bool:
+    """Whether it is a list with a number for each period of a day."""
+    return is_plain_list(value) and len(value) in _DAY_LENGTHS and not is_stamp(value[0])
+
+
 def _by_label(items: list[Any]) -> dict[str, Any]:
-    """Records such as `{"fuel": "wind", "MW": 5}`, each of one name and one number, by name."""
+    """Records such as `{"fuel": "wind", "MW": 5}`, each of one number, by their first name."""
     numbers = {}
     for item in items:
         values = list(item.values()) if isinstance(item, dict) else []
         names = [value for value in values if isinstance(value, str)]
         others = [value for value in values if not isinstance(value, str)]
-        if len(names) != 1 or len(others) != 1 or is_stamp(names[0]):
+        if not names or len(others) != 1 or any(map(is_stamp, names)) or names[0] in numbers:
             return {}
         numbers[names[0]] = others[0]
     return numbers
@@ -100,6 +108,8 @@ def from_rows(rows: list[list[Any]], path: tuple[str, ...], facts: dict[str, Any
         names = [f"column {at + 1}" for at in range(len(first))]
         if len(first) == 2 and is_stamp(first[0]):
             names = ["time", value_name(path)]
+        elif len(first) == 2:
+            names = [value_name(path), "time"]
     columns = from_records([dict(zip(names, row, strict=False)) for row in rows])
     index = facts.get("index", [])  # as pandas splits a frame
     if is_plain_list(index) and len(index) == len(rows) and is_stamp(index[0]):

@@ -23,11 +23,17 @@ Row = list[str]
 
 @dataclass(frozen=True)
 class Heading:
-    """A column's name and unit. Under a header of two levels, `levels` holds both."""
+    """A column's name and unit.
+
+    Attributes:
+        levels: Both names, under a header of two levels.
+        former: The name that early releases took from one row alone, and stored in their models.
+    """
 
     name: str
     unit: str | None = None
     levels: tuple[str, ...] = ()
+    former: str | None = None
 
 
 @dataclass(frozen=True)
@@ -119,7 +125,9 @@ def _headings(header: list[Row], used: list[int], anchor: int, width: int) -> li
     header = [row + [""] * (size - len(row)) for row in header] or [[""] * size]
     main = _row_of_names(header, used, anchor)
     size = max(width, used[-1] + 1, *(at + 1 for at, name in enumerate(header[main]) if name))
-    upper, lower = _levels(header, main, [at for at in used if at > anchor])
+    values = [at for at in used if at > anchor]
+    upper, lower = _levels(header, main, values)
+    halves = _halves(header, main, values)
     tier = _upper_tier(header, main, anchor)
     headings = []
     for at in range(size):
@@ -127,11 +135,23 @@ def _headings(header: list[Row], used: list[int], anchor: int, width: int) -> li
         units = [unit for cell in below if (unit := cells.as_unit(cell))]
         levels = (upper[at], lower[at]) if upper and at > anchor and upper[at] and lower[at] else ()
         own = _under_merged_cell(header[main:], at) if at > anchor else ""
-        name = " ".join(levels) or own or header[main][at] or next(filter(_is_name, below), "")
+        former = " ".join(levels) or header[main][at] or next(filter(_is_name, below), "")
+        name = " ".join(levels) or halves.get(at) or own or former
         name = name or (tier[at] if at in used else "")
         name = name.removeprefix("#").strip() if at == 0 else name
-        headings.append(Heading(name, next(iter(units), cells.unit_in(name)), levels))
+        headings.append(Heading(name, next(iter(units), cells.unit_in(name)), levels, former))
     return headings
+
+
+def _halves(header: list[Row], main: int, columns: list[int]) -> dict[int, str]:
+    """Names from two rows, if the main one repeats a name and a second time column is in one."""
+    names = [header[main][at] for at in columns if header[main][at]]
+    if len(set(names)) == len(names):
+        return {}
+    upper, lower = _levels(header, main, columns[1:])
+    return {
+        at: f"{upper[at]} {lower[at]}" for at in columns[1:] if upper and upper[at] and lower[at]
+    }
 
 
 def _under_merged_cell(rows: list[Row], at: int) -> str:
@@ -142,10 +162,11 @@ def _under_merged_cell(rows: list[Row], at: int) -> str:
 
 
 def _upper_tier(header: list[Row], main: int, anchor: int) -> Row:
-    """The row above the main one, if it names the time and so the columns that span both."""
+    """The row above the main one, if it names the time or nothing up to it, as a title would."""
     upper = header[main - 1] if main else []
     names_time = upper and cells.TIME_NAME.search(cells.words(upper[anchor]))
-    if names_time and not upper[anchor].endswith(":") and cells.count_filled(upper) > 1:
+    is_tier = (names_time and not upper[anchor].endswith(":")) or not any(upper[: anchor + 1])
+    if is_tier and cells.count_filled(upper) > 1:
         return upper
     return [""] * len(header[main])
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import unicodedata
+from collections.abc import Container
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -39,6 +40,8 @@ class Table:
         separator: What stood between the cells of a text file.
         decimal: The decimal mark to assume where no value shows it.
         above: The rows above the first of data, where a file tells of itself.
+        zone: That of the stamps, if the format prescribes one.
+        former_names: The columns by the names that early releases gave them.
     """
 
     source: str
@@ -48,6 +51,8 @@ class Table:
     separator: str | None = None
     decimal: str | None = None
     above: list[Row] = field(default_factory=list)
+    zone: str | None = None
+    former_names: dict[str, str] = field(default_factory=dict)
     _numbers: dict[str, Numbers | None] = field(default_factory=dict)
     _units: dict[str, str] = field(default_factory=dict)
 
@@ -65,11 +70,9 @@ class Table:
         for at, (heading, column) in enumerate(zip(headings, columns, strict=True)):
             if not heading.name and isinstance(column, pa.Array) and not _any_text(column):
                 continue
-            name = base = unguard(heading.name) or f"column {at + 1}"
-            repeats = 0
-            while name in table.columns:
-                repeats += 1
-                name = f"{base}.{repeats}"
+            name = _unique(heading.name, at, table.columns)
+            if heading.former is not None:
+                table.former_names[_unique(heading.former, at, table.former_names)] = name
             table.headings[name] = heading
             table.columns[name] = column
         return table
@@ -131,7 +134,8 @@ class Table:
                 )
             if matches:
                 return matches[0]
-        return None
+        former = self.former_names.get(name)
+        return former if former in self.columns else None
 
     def parsed(self, name: str) -> Numbers | None:
         """A column as numbers, or None if it holds something else. Doubtful codes stay in it."""
@@ -209,6 +213,15 @@ class Table:
         tidy = [unguard(unicodedata.normalize("NFC", label).strip("\0 ")) for label in written]
         positions, names = pd.factorize(np.array(tidy, object))
         return positions[encoded.indices.to_numpy()].astype(np.int64), list(names)
+
+
+def _unique(name: str, position: int, taken: Container[str]) -> str:
+    name = base = unguard(name) or f"column {position + 1}"
+    repeats = 0
+    while name in taken:
+        repeats += 1
+        name = f"{base}.{repeats}"
+    return name
 
 
 def column_text(column: pd.Series) -> pa.Array:

@@ -36,6 +36,7 @@ _NAME_LINES = 20
 _LINE_LENGTH = 2000
 _MOST_CONTROL_BYTES = 4
 _UTF16_ZEROS = 0.25  # of the bytes: Western text has a zero in every second one
+_BEGINS_AS_DATA = re.compile(r"\W*\d")
 _DATE_THEN_CLOCK = re.compile(r"(?<=\d)\t(?=\d{1,2}:\d\d)|(?<=:\d\d)\t(?=[AP]M\b)")
 
 
@@ -135,6 +136,7 @@ def _separator(head: str) -> str | None:
     if stated := re.match(r'"?sep=(.)"?[,;\t]*\n', head):
         return stated[1]
     lines = [line for line in head.split("\n", SAMPLE_ROWS)[:SAMPLE_ROWS] if line.strip()]
+    header = [line for line in lines[: len(lines) // 2] if not _BEGINS_AS_DATA.match(line)][-1:]
     lines = [line[:_LINE_LENGTH] for line in lines[:: max(len(lines) // _SEPARATOR_LINES, 1)]]
 
     def score(rows: list[Row]) -> int:
@@ -143,13 +145,15 @@ def _separator(head: str) -> str | None:
 
     scores = {sign: score([next(_reader(line, sign)) for line in lines]) for sign in _SEPARATORS}
     best = max(scores, key=scores.__getitem__)
-    dated = [line for line in lines if re.match(r"\W*\d", line)] or lines
+    dated = [line for line in lines if _BEGINS_AS_DATA.match(line)] or lines
     everywhere = 2 * sum(best in line for line in dated) > len(dated)
     spaced = score(_split_at_spaces("\n".join(lines)))
     # A comma may be the decimal mark of a table that is set out with spaces.
     if everywhere and (best != "," or sum(best in line for line in lines) == len(lines)):
         return best
-    return best if scores[best] >= spaced or (everywhere and _commas_in_header(lines)) else None
+    if scores[best] >= spaced or (everywhere and _commas_in_header(lines + header)):
+        return best
+    return None
 
 
 def _commas_in_header(lines: list[str]) -> bool:

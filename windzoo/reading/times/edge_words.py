@@ -16,14 +16,16 @@ _JOINED = (
 _STARTS = (
     "start|starts|started|starting|begin|begins|beginning|beginn|from|since|von|ab|anfang|d[ée]but"
     "|inicio|início|inicial|desde|inizio|dal|dalle|van|vanaf|fra|från|alku|od|pocz[aą]tek"
-    "|başlangıç|начало"
+    "|başlangıç|начал[оа]|začátek|začiatok|kezdete?|aloitus|comienzo|commencing|început|hb"
 )
+# These are part of no other word, so anything may be joined to them, as in "SCEDSTARTTIME".
+_SURE_STARTS = "(?<!re)start(?!up)|begin|anfang|d[ée]but|inicio|inizio"
 _ENDS = (
     "end|ends|ended|ending|ende|to|until|till|stop|finish|bis|fin|hasta|fine|fim|alle|eind|einde"
     "|tot|til|slut|slutt|loppu|koniec|bitiş|конец"
 )
 # Chinese, Japanese and Korean put no space between words. Polish "do" is Portuguese "of the".
-START = re.compile(rf"\b{_JOINED}(?:{_STARTS}){_JOINED}\b|開始|开始|起始|시작")
+START = re.compile(rf"\b{_JOINED}(?:{_STARTS}){_JOINED}\b|{_SURE_STARTS}|開始|开始|起始|시작")
 END = re.compile(rf"\b{_JOINED}(?:{_ENDS}){_JOINED}\b|\b(?:do|al)$|終了|结束|結束|종료")
 
 

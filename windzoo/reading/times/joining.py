@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
 from windzoo.reading.times import time_columns, typed
 from windzoo.reading.times.date_order import NO_HINTS, OrderHints
@@ -21,6 +22,7 @@ from windzoo.support.errors import WindzooError, listed
 from windzoo.support.spans import DAY_NS, DAY_SECONDS, HOUR_NS, SECOND_NS
 
 _ORDER_IN_HEADER = {"dmy": r"dd[-/. ]mm[-/. ]y", "mdy": r"mm[-/. ]dd[-/. ]y"}
+_COUNTS_MINUTES = re.compile(r"min(?:utes?)?\b")
 _LONGEST_YEAR = 366
 _LARGEST_PART = 10_000  # no part of a date is larger, and the cast to integers stays safe
 _ONE_OCLOCK = 100  # as HHMM
@@ -33,6 +35,8 @@ def read_stamps(
     where = f"{table.source}, column {listed(names)},"
     hints = replace(hints, stated=hints.stated or order_in_header(names))
     parts = time_columns.calendar_parts(table, names) if len(names) > 1 else {}
+    if "year" not in parts:
+        parts |= time_columns.parts_by_position(table, names)
     if "hour" not in parts:
         parts.pop("minute", None)
     others = [name for name in names if name not in parts.values()]
@@ -85,13 +89,15 @@ def _from_counts(
     numbers = counted.numbers_in(table, name)
     if numbers is None:
         return None
+    if time_columns.holds_hour_ranges(table, name):
+        return counted.of_hour_ranges(table, name, days, numbers, hints)
     if time_columns.holds_clocks(table, name):  # whole hours, as `Hour Ending` 01:00 to 24:00
         return counted.of_hours(table, name, days, numbers, hints) if says_end([name]) else None
     if hour and other and (hours := counted.numbers_in(table, hour)) is not None:
         found = counted.of_parts_of_hours(table, hour, days, hours, numbers, hints)
         if found is not None:
             return found
-    if time_columns.names_periods(name) or counted.fills_day(days, numbers):
+    if time_columns.names_periods(name) or counted.are_periods(days, numbers, hints.learned):
         return counted.of_periods(table, name, days, numbers, hints)
     return counted.of_hours(table, name, days, numbers, hints)
 
@@ -154,7 +160,9 @@ def _from_hours(table: Table, name: str, parts: dict[str, str], where: str) -> n
     values = table.numbers(name)
     first_day = _first_day(values[np.isfinite(values)])
     largest = first_day.max(initial=0)
-    if largest >= _ONE_OCLOCK:
+    if "hour" not in parts and _COUNTS_MINUTES.match(cells.words(name)):
+        hours = values / 60
+    elif largest >= _ONE_OCLOCK:
         whole, minutes = np.divmod(values, _ONE_OCLOCK)
         hours = np.where(minutes >= 60, np.inf, whole + minutes / 60)
     elif largest <= 1 and (first_day % 1 > 0).any() and "hour" not in parts:

@@ -55,6 +55,11 @@ def without_named_zone(text: pa.Array) -> tuple[pa.Array, str | None]:
     return pc.replace_substring_regex(text, _BRACKETED, "" if zone else r" \1"), zone
 
 
+def without_repeat_mark(text: pa.Array) -> pa.Array:
+    """The text without the `DST` that marks the hour which comes twice. The rows' order tells."""
+    return pc.replace_substring(text, " DST", "")
+
+
 def without_interval_end(text: pa.Array) -> tuple[pa.Array, bool]:
     """The text with only the start of each written interval, and whether it held intervals."""
     sample = text[:_SAMPLE].to_pylist()

@@ -17,14 +17,26 @@ from windzoo.support.errors import note, warn
 
 _KEY = re.compile(
     r"(?:time ?zone|tz|zeitzone|fuseau horaire|zona horaria|fuso orario|fuso horário|tijdzone"
-    r"|tidszon|tidssone|tidszone|时区|タイムゾーン|(?:utc|gmt|time ?zone|tz) ?offset)"
+    r"|tidszon|tidssone|tidszone|时区|タイムゾーン|(?:utc|gmt|time ?zone|tz) ?offset"
+    r"|offset (?:from|to) (?:utc|gmt)|time ?(?:base|basis|reference|standard))"
     r"(?: (?:name|id|h|hours?|minutes|min|seconds|s))?"
 )
 _ZONE_COLUMN = re.compile(rf"{_KEY.pattern}\b")
+_KEY_WITHIN = re.compile(rf"\b{_KEY.pattern} ?[:=] ?([^;|]+)", re.IGNORECASE)
 _ABOUT_TIMES = re.compile(r"\b(?:times|timestamps|stamps|zeiten|zeitangaben|zeitstempel|heures)\b")
-_OFFSET = re.compile(r"(?:UTC|GMT|^) ?([+\-−]) ?(\d{1,2})(?::?([0-5]\d))?(?![\d.])", re.IGNORECASE)
+_OFFSET = re.compile(
+    r"(?:UTC|GMT|^|\((?=[+-]\d\d:\d\d\))) ?([+\-−]) ?(\d{1,2})(?::?([0-5]\d))?(?![\d.])",
+    re.IGNORECASE,
+)
 _AREA_AND_CITY = re.compile(r"[A-Z][a-z]+(?:/[A-Z][\w+-]+)+")
-_WITH_SUMMER = {"CET": "CET/CEST|MEZ/MESZ", "EET": "EET/EEST", "WET": "WET/WEST"}
+_WITH_SUMMER = {
+    "CET": "CET/CEST|MEZ/MESZ",
+    "EET": "EET/EEST",
+    "WET": "WET/WEST",
+    "Europe/London": "GMT/BST|BST/GMT",
+}
+# A title's remark, or a cell among the units. An offset behind a time is that of the export.
+_LONE_OFFSET = re.compile(r"(?<!:\d\d )(?<!:\d\d)(?:^|[(\[])(?:UTC|GMT) ?[+-][\d:]+[)\]]?$")
 # Windows lists a zone by its winter offset and its cities: "(UTC+01:00) Amsterdam, Berlin".
 _WITH_CITIES = re.compile(r"\((?:UTC|GMT)[^)]*\) *[A-Z]")
 _FARTHEST_HOURS = 14  # the offset of the Line Islands
@@ -39,15 +51,19 @@ class Statement(NamedTuple):
         zone: As `--timezone` takes it.
         is_explicit: Whether it is a zone's name or a written offset, and no letters or number.
         is_loose: Whether it is letters such as CET, which people write for summer time too.
+        is_certain: Whether a format prescribes it, or a program wrote it as seconds.
     """
 
     zone: str
     is_explicit: bool = False
     is_loose: bool = False
+    is_certain: bool = False
 
 
 def stated_zone(table: Table, time: list[str]) -> Statement | None:
     """What the time columns' names state, or else the lines above the table."""
+    if table.zone:
+        return Statement(table.zone, is_certain=True)
     for name in time:
         if found := _in_text(name.replace("_", " ")) or _in_text(name):
             return found
@@ -79,6 +95,12 @@ def zone_to_use(table: Table, time: list[str], asked: str | None, is_needed: boo
                 f"changing between the two. If it does not, pass --timezone {stated.zone}."
             )
             return asked
+        if own != _offsets(asked) and stated.zone != "UTC" and not stated.is_certain:
+            warn(
+                f"The stamps of {table.source} are read in {stated.zone}, as it states, and not "
+                f"in {asked}. If they are in {asked}, take that statement out of the file."
+            )
+            return stated.zone
     note(f"The stamps of {table.source} are in {stated.zone}, as it states.")
     return stated.zone
 
@@ -109,8 +131,10 @@ def _facts(table: Table) -> Iterator[tuple[str, str]]:
             if _KEY.fullmatch(key):
                 texts = behind + row[at + 1 : at + 2] + below[at : at + 1]
                 yield from ((key, text.strip()) for text in texts)
-            elif _ABOUT_TIMES.search(cell.lower()) or _KEY.match(key):
+            elif _ABOUT_TIMES.search(cell.lower()) or _KEY.match(key) or _LONE_OFFSET.search(cell):
                 yield "", cell
+            elif within := _KEY_WITHIN.search(cell):
+                yield "", within[1]
 
 
 def _of_fact(key: str, text: str) -> Statement | None:
@@ -118,7 +142,8 @@ def _of_fact(key: str, text: str) -> Statement | None:
         return _in_text(text)
     number = float(text)
     if key.endswith(("seconds", " s")) or abs(number) > _FARTHEST_MINUTES:
-        return _fixed(round(number / 60), is_explicit=True)
+        found = _fixed(round(number / 60), is_explicit=True)
+        return found and found._replace(is_certain=True)
     if "min" in key or abs(number) > _FARTHEST_HOURS:
         return _fixed(round(number), is_explicit="min" in key)
     return _fixed(round(60 * number), is_explicit="offset" in key)
@@ -132,6 +157,8 @@ def _in_text(text: str) -> Statement | None:
     for zone, both in _WITH_SUMMER.items():
         if re.search(both, text, re.IGNORECASE):
             return Statement(zone, is_explicit=True)
+    if len(set(_OFFSET.findall(text))) > 1:  # winter's and summer's, which name no zone
+        return None
     if offset := _OFFSET.search(text):
         minutes = 60 * int(offset[2]) + int(offset[3] or 0)
         return _fixed(minutes if offset[1] == "+" else -minutes, is_explicit=True)

@@ -12,7 +12,7 @@ import pyarrow as pa
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import NoTableError, Table
 from windzoo.reading.times.edge_words import says_end, says_start
-from windzoo.reading.times.periods.counted import numbers_in
+from windzoo.reading.times.periods.counted import HOUR_RANGE, numbers_in
 from windzoo.support.errors import WindzooError, listed, unknown
 
 _PART_NAMES = {
@@ -20,8 +20,9 @@ _PART_NAMES = {
     "month": "month|mon|mo|mm|monat|mois|mes|mese|maand|月",
     "day_of_year": "doy|dayofyear|yearday|yday|jday|julianday|julian|day(?:number|no|nr|index)",
     "day": "day|dd|dy|dayofmonth|tag|jour|dia|día|giorno|dag|日",
-    "hour": "(?:delivery|trading?|opr|operating|market)?(?:hour|hr)(?:end|ending|beginning|ofday)?"
-    "|hh|he|stunde|heure|hora|ora|uur|godzina|時",
+    "hour": "(?:delivery|trading?|opr|operating|market|mkt|start)?(?:hour|hr)"
+    "(?:end|ending|start|starting|beginning|ofday|number|no)?"
+    "|hh|he|stunde|heure|hora|ora|uur|godzina|hodina|時|거래시간",
     "minute": "minutes?|min|mi|mn|minuto|mm1",
     "second": "seconds?|sec|ss|sekunde",
 }
@@ -42,6 +43,7 @@ _HHMM = re.compile(r"time|zeit|hhmm|hrmn|utc|gmt|lst|[ecmp]st|[cem]e[tz]")
 _TIME_OF_DAY = re.compile(r"\d:\d\d|\d{9}|^\d{5}[.,]\d*[1-9]")
 _MIDNIGHT = re.compile(r"[ T](?:0?0:00(?::00(?:\.0+)?)?(?:Z|[+-]\d\d:?\d\d)?|12:00(?::00)? ?AM)$")
 
+_PART_RANGES = {"year": (1900, 2200), "month": (1, 12), "day": (1, 31)}
 _SAMPLE = 50  # cells
 _MOST_CELLS = 0.8  # the share of a sample that must agree, which allows for blanks and remarks
 _FEWEST_PERIODS = 1.5  # of a day or an hour, on average: two, less the gaps
@@ -72,7 +74,8 @@ def find_time(
     if not dates:
         raise NoTableError(
             f"{table.source} has no column of calendar times among {listed(table.columns)}. "
-            "Name it with --time, or add one."
+            "Name it with --time, or add one. If it is in parts, name those of year, month, day "
+            "and hour or period, in that order."
         )
     return _only(table, [_with_time_of_day(table, date) for date in _likeliest(table, dates)])
 
@@ -106,6 +109,25 @@ def holds_dates(table: Table, name: str) -> bool:
 def holds_clocks(table: Table, name: str) -> bool:
     """Whether a column's cells are times of day."""
     return _mostly(table, name, cells.CLOCK_PATTERN)
+
+
+def holds_hour_ranges(table: Table, name: str) -> bool:
+    """Whether a column's cells are hours from and to, such as `07 - 08`."""
+    ranges = [HOUR_RANGE.fullmatch(cell) for cell in _sample(table, name)]
+    hits = [each for each in ranges if each and (int(each[2]) - int(each[1])) % 24 == 1]
+    return bool(hits) and len(hits) >= _MOST_CELLS * len(ranges)
+
+
+def parts_by_position(table: Table, names: Sequence[str]) -> dict[str, str]:
+    """A year, a month and a day under other names, if the first of these columns hold such."""
+    if len(names) < len(_PART_RANGES):
+        return {}
+    parts = dict(zip(_PART_RANGES, names, strict=False))
+    for part, (least, most) in _PART_RANGES.items():
+        numbers = table.parsed(parts[part])
+        if numbers is None or not least <= numbers.values[0] <= most:
+            return {}
+    return parts
 
 
 def calendar_parts(table: Table, names: Sequence[str]) -> dict[str, str]:
@@ -172,7 +194,8 @@ def counts_time(table: Table, name: str) -> bool:
 def _likeliest(table: Table, names: list[str]) -> list[str]:
     """Of several time columns, those of the row itself. Of a start and an end, the start."""
     varying = [name for name in names if len(set(_sample(table, name))) != 1]
-    names = varying or names
+    if not all(_is_of_one_day(table, name) for name in varying):
+        names = varying
     names = [name for name in names if not is_of_other_time(name)] or names
     if all(holds_dates(table, name) for name in names):
         names = [name for name in names if _has_time_of_day(table, name)] or names
@@ -180,6 +203,13 @@ def _likeliest(table: Table, names: list[str]) -> list[str]:
     if len(starts) == 1:
         return starts
     return [name for name in names if not says_end([name])] or names
+
+
+def _is_of_one_day(table: Table, name: str) -> bool:
+    """Whether bare dates may be the ends of one day's rows, of which the last is on the next."""
+    if len(set(_sample(table, name))) != 2 or not holds_dates(table, name):
+        return False
+    return not _has_time_of_day(table, name) and len(_clock_columns(table, [name])) > 1
 
 
 def _only(table: Table, choices: list[list[str]]) -> list[str]:
@@ -235,6 +265,8 @@ def _with_time_of_day(table: Table, date: str) -> list[str]:
         return [date]
     if clocks := _clock_columns(table, [date]):
         return _only(table, [[date, clock] for clock in _clocks_of(table, date, clocks)])
+    if ranges := [name for name in table.columns if holds_hour_ranges(table, name)]:
+        return [date, ranges[0]]
     parts = calendar_parts(table, [name for name in table.columns if name != date])
     taken = [date, *(parts[part] for part in ("hour", "minute", "second") if part in parts)]
     return taken + _counts_of_day(table, taken, parts)

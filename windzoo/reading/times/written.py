@@ -55,7 +55,7 @@ def from_text(text: pa.Array, where: str, hints: OrderHints = NO_HINTS) -> Stamp
 def _read(written: pa.Array, where: str, hints: OrderHints) -> Stamps:
     """The stamps of cells that are not empty."""
     text, zone = spelling.without_named_zone(written)
-    text, starts = spelling.without_interval_end(text)
+    text, starts = spelling.without_interval_end(spelling.without_repeat_mark(text))
     fields = _fields(spelling.with_date_marks(text), written, where)
     numbers = DateNumbers(*(_integers(fields, name) for name in DateNumbers._fields))
     _check_years(fields, written, where)

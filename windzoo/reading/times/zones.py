@@ -123,6 +123,8 @@ def localise(
     for day in np.unique(days):
         second = _second_pass(clock, series, repeated[days == day], source)
         instants[second] = later[second]
+    if len(repeated):
+        _part_ends_of_passes(instants, clock, zone, series, repeated)
     for row in np.flatnonzero((instants == NO_TIME) & filled):
         # An interval that ends at the change may be stamped by the old clock.
         just_before = _instants(clock[[row]] - 1, zone, summer=False).item()
@@ -135,6 +137,20 @@ def localise(
             )
         instants[row] = change
     return instants
+
+
+def _part_ends_of_passes(
+    instants: np.ndarray, clock: np.ndarray, zone: str, series: np.ndarray, repeated: np.ndarray
+) -> None:
+    """Stamps that are ends may read 01:00, 02:00, 02:00. Put the first 02:00 at the change."""
+    ends = np.unique(clock[repeated] // HOUR_NS + 1) * HOUR_NS
+    for end, change in zip(ends, _instants(ends - 1, zone, summer=True) + 1, strict=True):
+        rows = np.flatnonzero((clock == end) & ~np.isin(series, series[instants == change]))
+        hour_before = repeated[clock[repeated] // HOUR_NS + 1 == end // HOUR_NS]
+        if len(rows) and rows[0] < hour_before[0] and rows[-1] < hour_before[-1]:  # newest first
+            rows = rows[::-1]
+        own = pd.Index(series[rows])
+        instants[rows[own.duplicated(keep=False) & ~own.duplicated()]] = change
 
 
 def _instants(clock: np.ndarray, zone: str, *, summer: bool) -> np.ndarray:

@@ -133,3 +133,40 @@ def test_a_tariff_s_period_and_a_plant_s_block_are_no_times():
     with pytest.raises(WindzooError, match="site='Block'"):
         windzoo.read(blocks)
     assert windzoo.read(blocks, site="Block").values.shape == (3, 4, 1)
+
+
+@pytest.mark.parametrize(("zone", "day"), CHANGES[:2])
+def test_hours_from_and_to(zone, day):
+    starts, rows = three_days(zone, day, "1h")
+    rows["Period"] = [f"{hour:02} - {(hour + 1) % 24:02}" for hour in starts.hour]
+    assert_reads(windzoo.read(rows, timezone=zone), starts, rows)
+
+
+def test_an_hour_and_its_quarter_in_one_cell():
+    starts, rows = three_days(*CHANGES[1], "15min")
+    rows["Period"] = [f"H{at // 4 + 1}Q{at % 4 + 1}" for at in rows["Period"] - 1]
+    assert_reads(windzoo.read(rows, timezone=LONDON), starts, rows)
+
+
+def test_parts_of_a_date_under_any_name():
+    starts, rows = three_days(*CHANGES[1], "1h")
+    parts = {"a": starts.year, "b": starts.month, "c": starts.day, "d": rows["Period"]}
+    rows = pd.DataFrame({**parts, "MW": rows["MW"]})
+    assert_reads(windzoo.read(rows, time=list(parts), timezone=LONDON), starts, rows)
+
+
+def test_daylight_does_not_tell_the_length_of_periods():
+    _, rows = three_days(None, "2024-05-01", "15min")
+    rows = rows[rows["Period"].between(25, 72)]
+    with pytest.raises(WindzooError, match="State their length"):
+        windzoo.read(rows)
+    assert windzoo.read(rows, step="15min", kind="wind").start == pd.Timestamp("2024-05-01 06:00")
+
+
+def test_a_later_file_of_a_few_periods():
+    starts, rows = three_days(None, "2024-05-01", "30min")
+    rows = rows.rename(columns={"Period": "HH"})
+    recipe = windzoo.read(rows).recipe
+    assert_reads(windzoo.read(rows[:5], **recipe), starts, rows[:5])
+    with pytest.warns(WindzooWarning, match="counts from 0 or 1"):
+        assert_reads(windzoo.read(rows[5:9], **recipe), starts[5:], rows[5:9])

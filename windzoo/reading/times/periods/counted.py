@@ -33,8 +33,11 @@ MONTHS_FORWARD = (3, 9, 10)
 """In which clocks go forward, north or south of the equator."""
 
 # "7", "7.0", "HE07" and "07:00"; "2X" and "3B" mark the hour that comes twice.
-_NUMBER = re.compile(r"[A-Za-z]{0,3} ?(\d{1,4})(?::00(?::00)?|[.,]0+)? ?[A-Za-z*]?")
+_NUMBER = re.compile(r"[A-Za-z]{0,3}[ _]?(\d{1,4})(?::00(?::00)?|[.,]0+)? ?[A-Za-z*]?")
+_HOUR_AND_QUARTER = re.compile(r"H(\d{1,2}) ?Q([1-4])")
+HOUR_RANGE = re.compile(r"(\d{1,2})\s?[-–]\s?(\d{1,2})")
 _MOST_HOURS = 25  # of a day
+_MINUTE_NS = HOUR_NS // 60
 _FIRST_DAYS = 3  # show how periods are counted, so that no later row has a say
 _BEFORE_MIDNIGHT = 12 * HOUR_NS  # noon, which no zone skips or repeats
 
@@ -66,19 +69,31 @@ def numbers_in(table: Table, name: str) -> np.ndarray | None:
     codes, labels = table.labels(name)
     numbers = np.full(len(labels), np.nan)
     for at, label in enumerate(labels):
-        if match := _NUMBER.fullmatch(label):
+        if match := _NUMBER.fullmatch(label) or HOUR_RANGE.fullmatch(label):
             numbers[at] = int(match[1])
+        elif match := _HOUR_AND_QUARTER.fullmatch(label):
+            numbers[at] = 4 * (int(match[1]) - 1) + int(match[2])
         elif cells.kind_of(label) in (cells.NUMBER, cells.TIME):
             return None
     return numbers[codes] if np.isfinite(numbers[codes]).mean() > 1 / 2 else None
 
 
-def fills_day(days: Stamps, numbers: np.ndarray) -> bool:
-    """Whether the first days count more periods than hours, one by one."""
+def are_periods(days: Stamps, numbers: np.ndarray, learned: int | None) -> bool:
+    """Whether the first days count one by one, and faster than hours here or in earlier files."""
     seen = np.unique(_of_first_days(days, numbers))
-    return (
-        len(seen) > _MOST_HOURS and (np.diff(seen) == 1).all() and _step_of(len(seen)) is not None
-    )
+    if len(seen) < 2 or (np.diff(seen) != 1).any():
+        return False
+    if learned and _MINUTE_NS < learned < HOUR_NS:  # minutes as HHMM count one by one too
+        return True
+    return len(seen) > _MOST_HOURS and _step_of(len(seen)) is not None
+
+
+def of_hour_ranges(
+    table: Table, name: str, days: Stamps, hours: np.ndarray, hints: PeriodHints
+) -> Stamps:
+    """The starts of hours that are written from and to, given the first number of each."""
+    stamps = _stamps(table, name, days, _Count(hours, HOUR_NS), hints.zone, by_clock=True)
+    return replace(stamps, starts=True)
 
 
 def of_hours(
@@ -107,7 +122,14 @@ def of_periods(
     """The starts of periods that are numbered through the day."""
     seen = _of_first_days(days, numbers)
     first = int(seen.min(initial=1))
-    step = _length(table, name, days, int(seen.max(initial=1)) - first + 1, hints)
+    last = int(seen.max(initial=1))
+    shows_first = bool((seen <= 1).any())
+    step = _length(table, name, days, last - first + 1, shows_first, hints)
+    if not shows_first and last * step < DAY_NS and len(np.unique(days.clock)) == 1:
+        warn(
+            f"{table.source} does not show whether {name!r} counts from 0 or 1, and 1 is assumed. "
+            "If it counts from 0, give the day from its first period."
+        )
     stamps = _stamps(table, name, days, _Count(numbers - first, step), hints.zone)
     return replace(stamps, starts=True)
 
@@ -139,16 +161,20 @@ def _step_of(count: int) -> int | None:
     return None
 
 
-def _length(table: Table, name: str, days: Stamps, count: int, hints: PeriodHints) -> int:
-    """That which their count shows, unless the file may end within its only day."""
+def _length(
+    table: Table, name: str, days: Stamps, count: int, shows_first: bool, hints: PeriodHints
+) -> int:
+    """That which their count shows, unless the file may lack the end of its days."""
     steps = [_step_of(count), hints.learned, hints.wanted]
     if len(np.unique(days.clock)) == 1:
         steps.insert(0, hints.learned)
+    elif not shows_first:  # daylight only: quarter hours 25 to 72 are no thirds of an hour
+        steps = steps[1:]
     for step in filter(None, steps):
         if HOUR_NS % step == 0 and count * step <= DAY_NS + HOUR_NS:
             return step
     raise WindzooError(
-        f"In {table.source}, {name!r} counts {count} periods, which make no whole day. State "
+        f"In {table.source}, the periods of {name!r}, up to {count}, make no whole day. State "
         "their length with --step, such as --step 30min. If it names sites, pass "
         f"--site {name!r}."
     )
