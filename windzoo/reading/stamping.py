@@ -56,8 +56,11 @@ def stamped_parts(source: Source, form: Form, *, runs: bool, zoned: bool = False
             found = replace(found, zone=stated[table])
             if not (stated[table] or form.as_written) and (form.timezone or zoned):
                 found = replace(found, offset=offsets_in_rows(table))
-        if not found.starts and not form.as_written and pairs.is_start(table, own.time):
-            found = replace(found, starts=True)
+        if not found.starts and not form.as_written:
+            is_start = pairs.is_start(table, own.time)
+            found = replace(
+                found, starts=is_start or pairs.begins_periods(table, own.time, found.clock)
+            )
         parts.append(_part(table, own, found, form.timezone))
     return parts
 

@@ -6,6 +6,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -14,6 +15,7 @@ from windzoo.reading.tables.table import Table
 from windzoo.reading.times import time_columns, typed
 from windzoo.reading.times.date_order import NO_HINTS, OrderHints
 from windzoo.reading.times.edge_words import says_end, says_start
+from windzoo.reading.times.midnight import as_end_of_day
 from windzoo.reading.times.periods import counted
 from windzoo.reading.times.periods.counted import PeriodHints
 from windzoo.reading.times.stamps import NO_TIME, Stamps, calendar_days
@@ -23,6 +25,8 @@ from windzoo.support.spans import DAY_NS, DAY_SECONDS, HOUR_NS, SECOND_NS
 
 _ORDER_IN_HEADER = {"dmy": r"dd[-/. ]mm[-/. ]y", "mdy": r"mm[-/. ]dd[-/. ]y"}
 _COUNTS_MINUTES = re.compile(r"min(?:utes?)?\b")
+_HOUR_ENDING = re.compile(r"\bending\b|^he$")
+_ROUND_MINUTES = np.arange(0, 61, 5)
 _LONGEST_YEAR = 366
 _LARGEST_PART = 10_000  # no part of a date is larger, and the cast to integers stays safe
 _ONE_OCLOCK = 100  # as HHMM
@@ -49,6 +53,8 @@ def read_stamps(
         others.remove(date)
         stamps = _from_column(table, date, where, hints)
     hour = parts.get("hour")
+    if hour and "minute" not in parts and len(others) == 1 and _holds_minutes(table, others[0]):
+        parts["minute"] = others.pop()
     if "minute" not in parts and len(others) <= 1:
         found = _from_counts(
             table, stamps, hour, next(iter(others), None), periods or PeriodHints()
@@ -91,15 +97,27 @@ def _from_counts(
         return None
     if time_columns.holds_hour_ranges(table, name):
         return counted.of_hour_ranges(table, name, days, numbers, hints)
+    hours_of_day = as_end_of_day(days.clock, numbers, 24)
     if time_columns.holds_clocks(table, name):  # whole hours, as `Hour Ending` 01:00 to 24:00
-        return counted.of_hours(table, name, days, numbers, hints) if says_end([name]) else None
+        return (
+            counted.of_hours(table, name, days, hours_of_day, hints) if says_end([name]) else None
+        )
     if hour and other and (hours := counted.numbers_in(table, hour)) is not None:
         found = counted.of_parts_of_hours(table, hour, days, hours, numbers, hints)
         if found is not None:
             return found
     if time_columns.names_periods(name) or counted.are_periods(days, numbers, hints.learned):
         return counted.of_periods(table, name, days, numbers, hints)
-    return counted.of_hours(table, name, days, numbers, hints)
+    return counted.of_hours(table, name, days, hours_of_day, hints)
+
+
+def _holds_minutes(table: Table, name: str) -> bool:
+    """Whether a column beside the hour goes 0, 15, 30, 45 or so, and does not count."""
+    numbers = counted.numbers_in(table, name)
+    if numbers is None or time_columns.holds_clocks(table, name):
+        return False
+    first = pd.unique(numbers[np.isfinite(numbers)])[: len(_ROUND_MINUTES)]
+    return len(first) > 1 and bool(np.isin(first, _ROUND_MINUTES).all())
 
 
 def _from_column(table: Table, name: str, where: str, hints: OrderHints) -> Stamps:
@@ -119,6 +137,7 @@ def _from_clocks(text: pa.Array, where: str) -> Stamps:
 def _at_time_of_day(days: Stamps, since_midnight: np.ndarray, table: Table, where: str) -> Stamps:
     """Dates with a time of day [ns] added, to the second. A row that lacks either has no time."""
     timed = (days.clock != NO_TIME) & np.isfinite(since_midnight)
+    since_midnight = as_end_of_day(days.clock, since_midnight, DAY_NS)
     seconds = (np.where(timed, since_midnight, 0) / SECOND_NS).round().astype(np.int64)
     has_clock = timed & (days.clock % DAY_NS != 0)
     # All dates may stand at one hour, as local midnight does when it is written in UTC.
@@ -169,6 +188,12 @@ def _from_hours(table: Table, name: str, parts: dict[str, str], where: str) -> n
         hours = 24 * values
     else:
         hours = values
+    if (
+        "minute" in parts
+        and _HOUR_ENDING.search(cells.words(name))
+        and first_day.min(initial=1) > 0
+    ):
+        hours = hours - 1  # minute 15 of the hour ending 1 is 00:15
     for part, per_hour in (("minute", 60), ("second", 3600)):
         if part in parts:
             hours = hours + table.numbers(parts[part]) / per_hour

@@ -13,9 +13,10 @@ from windzoo.reading.tables.table import Table
 from windzoo.reading.times import time_columns
 from windzoo.reading.times.date_order import OrderHints
 from windzoo.reading.times.joining import read_stamps
+from windzoo.reading.times.periods.counted import numbers_in
 from windzoo.reading.times.stamps import NO_TIME
 from windzoo.support.errors import WindzooError
-from windzoo.support.spans import SECOND_NS
+from windzoo.support.spans import DAY_NS, SECOND_NS
 
 _FIRST_STAMPS = 24  # are compared, so that no later row has a say
 _MOST_PARTNERS = 4  # columns of each kind are tried, for speed
@@ -50,11 +51,33 @@ def is_start(table: Table, names: list[str]) -> bool:
     return False
 
 
+def begins_periods(table: Table, names: list[str], clock: np.ndarray) -> bool:
+    """Whether a column numbers the periods, and the (row,) stamp of period 1 is midnight."""
+    for name in table.columns:
+        if name in names or not time_columns.names_periods(name):
+            continue
+        numbers = numbers_in(table, name)
+        stamps, rows = np.unique(clock, return_index=True)
+        rows = rows[stamps != NO_TIME][:_FIRST_STAMPS]
+        if numbers is None or len(rows) < 2:
+            continue
+        step = np.diff(clock[rows]).min()
+        if (
+            step < DAY_NS
+            and np.median(np.abs((numbers[rows] - 1) * step - clock[rows] % DAY_NS)) == 0
+        ):
+            return True
+    return False
+
+
 def _partners(table: Table, names: list[str]) -> Iterator[list[str]]:
     """The other ways to make a time of the table's columns, on the same clock."""
     free = [name for name in table.columns if name not in names]
     free = [name for name in free if not time_columns.is_of_other_time(name)]
-    dates = [name for name in free if time_columns.holds_dates(table, name)][:_MOST_PARTNERS]
+    dates = [name for name in free if time_columns.holds_dates(table, name)]
+    if not time_columns.holds_dates(table, names[0]):
+        dates += [name for name in free if time_columns.counts_time(table, name)]
+    dates = dates[:_MOST_PARTNERS]
     ways = [[date] for date in dates]
     if len(names) == 2:
         clocks = [name for name in free if time_columns.holds_clocks(table, name)]

@@ -170,3 +170,44 @@ def test_a_later_file_of_a_few_periods():
     assert_reads(windzoo.read(rows[:5], **recipe), starts, rows[:5])
     with pytest.warns(WindzooWarning, match="counts from 0 or 1"):
         assert_reads(windzoo.read(rows[5:9], **recipe), starts[5:], rows[5:9])
+
+
+@pytest.mark.parametrize("form", ["%H:%M", "%-H"])
+@pytest.mark.parametrize("name", ["Hour Ending", "Hour"])
+def test_a_midnight_behind_the_last_hour_ends_its_date(name, form):
+    starts, rows = three_days(None, "2024-05-01", "1h")
+    rows[name] = (starts + pd.Timedelta("1h")).strftime(form)
+    assert_reads(windzoo.read(rows.drop(columns="Period")), starts, rows)
+
+
+def test_the_midnight_of_the_next_site_begins_its_date():
+    starts, rows = three_days(None, "2024-05-01", "1h")
+    rows = rows.drop(columns="Period").assign(Time=starts.strftime("%H:%M"))
+    both = pd.concat([rows[1:].assign(site="A"), rows.assign(site="B")])
+    plant = windzoo.read(both.sort_values(["Date", "site"], kind="stable"))
+    assert plant.values[:, 1, 0].tolist() == rows["MW"].tolist()
+
+
+@pytest.mark.parametrize(("hour", "first", "part"), [("Hour", 0, "Interval"), ("HE", 1, "Minute")])
+def test_minutes_beside_the_hour(hour, first, part):
+    starts, rows = three_days(None, "2024-05-01", "15min")
+    rows = rows.drop(columns="Period").assign(
+        **{hour: starts.hour + first, part: starts.minute + 15}
+    )
+    assert_reads(windzoo.read(rows), starts, rows)
+
+
+def test_a_period_shows_that_the_stamp_beside_it_is_a_start():
+    starts, rows = three_days(None, "2024-05-01", "30min")
+    assert_reads(windzoo.read(rows.assign(time=starts)), starts, rows)
+
+
+def test_periods_that_grow_longer_are_refused():
+    parts = [three_days(None, *each)[1] for each in (("2024-05-01", "15min"), ("2024-05-04", "1h"))]
+    with pytest.raises(WindzooError, match="only to 24 on 2024-05-04"):
+        windzoo.read(pd.concat(parts))
+
+
+def test_blocks_of_several_hours():
+    starts, rows = three_days(None, "2024-05-01", "4h")
+    assert_reads(windzoo.read(rows, step="4h"), starts, rows)

@@ -126,10 +126,9 @@ def of_periods(
     shows_first = bool((seen <= 1).any())
     step = _length(table, name, days, last - first + 1, shows_first, hints)
     if not shows_first and last * step < DAY_NS and len(np.unique(days.clock)) == 1:
-        warn(
-            f"{table.source} does not show whether {name!r} counts from 0 or 1, and 1 is assumed. "
-            "If it counts from 0, give the day from its first period."
-        )
+        _warn_of_first_number(table, name)
+    if shows_first:
+        _check_one_length(table, name, days, numbers - first + 1, step)
     stamps = _stamps(table, name, days, _Count(numbers - first, step), hints.zone)
     return replace(stamps, starts=True)
 
@@ -141,11 +140,41 @@ def of_parts_of_hours(
     seen = _of_first_days(days, parts)
     first = int(seen.min(initial=1))
     per_hour = int(seen.max(initial=1)) - first + 1
+    is_one_day = len(np.unique(days.clock)) == 1
+    seen_hours = _of_first_days(days, hours)
+    if hints.learned and is_one_day and len(np.unique(seen_hours)) <= 2:
+        per_hour = max(per_hour, HOUR_NS // hints.learned)  # it may hold no whole hour
     if per_hour not in PER_HOUR[1:]:
         return None
-    first_hour = int(_of_first_days(days, hours).min(initial=1))
+    first_hour = int(seen_hours.min(initial=1))
+    if is_one_day and (seen_hours > 1).all() and (seen_hours < 24).all() and not says_end([name]):
+        _warn_of_first_number(table, name)
     count = _Count((hours - first_hour) * per_hour + parts - first, HOUR_NS // per_hour)
     return replace(_stamps(table, name, days, count, hints.zone), starts=True)
+
+
+def _warn_of_first_number(table: Table, name: str) -> None:
+    warn(
+        f"{table.source} does not show whether {name!r} counts from 0 or 1, and 1 is assumed. "
+        "If it counts from 0, give the day from its first period."
+    )
+
+
+def _check_one_length(table: Table, name: str, days: Stamps, counts: np.ndarray, step: int) -> None:
+    """Refuse days that stop at the count of longer periods, as 24 among days of 96."""
+    held = days.clock != NO_TIME
+    most = pd.Series(counts[held]).groupby(days.clock[held]).max().iloc[:-1]  # the last may go on
+    of_longer = most[most.isin([24 * count for count in PER_HOUR if HOUR_NS // count > step])]
+    if not len(of_longer):
+        return
+    message = (
+        f"In {table.source}, {name!r} counts only to {of_longer.iloc[0]:.0f} on "
+        f"{pd.Timestamp(of_longer.index[0]):%Y-%m-%d}. If the periods change their length, give "
+        "each part as a file of its own."
+    )
+    if (np.diff(of_longer.index) == DAY_NS).any():  # once may be a gap
+        raise WindzooError(message)
+    warn(message)
 
 
 def _of_first_days(days: Stamps, numbers: np.ndarray) -> np.ndarray:
@@ -173,6 +202,8 @@ def _length(
     for step in filter(None, steps):
         if HOUR_NS % step == 0 and count * step <= DAY_NS + HOUR_NS:
             return step
+        if count * step == DAY_NS or (step == hints.learned and count * step < DAY_NS):
+            return step  # blocks of several hours
     raise WindzooError(
         f"In {table.source}, the periods of {name!r}, up to {count}, make no whole day. State "
         "their length with --step, such as --step 30min. If it names sites, pass "
