@@ -96,6 +96,13 @@ def sound_files() -> list[Case]:
         {"utc_offset_seconds": 3600, "hourly": {"time": stamps, "power": list(power)}},
         {"columns": ["time", "power"], "data": [list(each.values()) for each in records]},
         {"parameter": {"power": dict(zip(stamps, power, strict=True))}},
+        {"start": stamps[0], "interval": "30m", "power": list(power)},
+        {"Start": stamps[0], "power": {"Values": {1800 * at: power[at] for at in range(30)}}},
+        [{"date": date, "values": list(power[:24])} for date in dates.unique()],
+        {
+            date: [{"hour": at + 1, "power": power[at]} for at in range(24)]
+            for date in dates.unique()
+        },
     ]
     day = ",".join(map(str, power[:48]))
     nem12 = f"100,NEM12,1,A,B\n200,X,B1,1,B1,,7,KWH,30,\n300,20240101,{day},V\n400,1,2,N,,\n900\n"
@@ -110,6 +117,7 @@ def sound_files() -> list[Case]:
         Case(text(hours), in_zone),
         Case(text(wide.reset_index()), in_zone),
         Case(text(pairs), in_zone),
+        Case(text(pairs.drop(columns="start").assign(period=periods)), in_zone),
         Case(text(sites), {"site": "site,fuel"}),
         Case(text(table(Day=naive.day - 24, time=naive.time)), {"origin": "2024-10-25"}),
         Case(text(table(Month=naive.month, Day=naive.day, Hour=naive.hour)[::2]), {"origin": 2024}),

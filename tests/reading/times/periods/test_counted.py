@@ -211,3 +211,9 @@ def test_periods_that_grow_longer_are_refused():
 def test_blocks_of_several_hours():
     starts, rows = three_days(None, "2024-05-01", "4h")
     assert_reads(windzoo.read(rows, step="4h"), starts, rows)
+
+
+def test_a_file_that_ends_with_the_repeated_hour():
+    starts, rows = three_days(CHICAGO, "2024-11-02", "1h")
+    rows = rows.drop(columns="Period").assign(HE=starts.hour + 1)[:27]
+    assert_reads(windzoo.read(rows, timezone=CHICAGO), starts, rows)

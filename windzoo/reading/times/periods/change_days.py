@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -62,7 +63,7 @@ def follow_each_other(day: Change, since: np.ndarray, is_whole: bool, by_clock: 
     if (since >= DAY_NS).any():
         return True
     rows = np.unique(since, return_counts=True)[1]
-    has_repeats = rows.max() >= 2 * np.median(rows)
+    has_repeats = rows.max() >= 2 * median_low(rows)
     return not (by_clock or has_repeats or (has_last_hour and is_whole))
 
 
