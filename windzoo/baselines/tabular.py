@@ -140,6 +140,10 @@ def _weather(
     """The known variables; for those that drive the output, also nearby steps and sites."""
     assert spec.known_mean is not None and spec.known_scale is not None
     raw = derive_features(windows.known(), spec.known_features)
+    absent = np.isnan(raw)
+    if spec.expected_weather is not None:
+        raw = spec.expected_weather.fill(raw, windows.time_of_day())
+        absent = absent.all(axis=-1, keepdims=True)
     known = _tame((raw - spec.known_mean.astype("f")) / spec.known_scale.astype("f"))
     drivers = known[..., _drivers(spec)]
     curve = spec.power_curve
@@ -153,7 +157,7 @@ def _weather(
 
     own_drivers = drivers[:, :, sites]
     now = known[:, steps][:, :, sites]
-    missing = np.isnan(raw[:, steps][:, :, sites]).mean(axis=-1, keepdims=True)
+    missing = absent[:, steps][:, :, sites].mean(axis=-1, keepdims=True)
     parts = [now, around(own_drivers[..., :1], 0)]
     parts += [around(own_drivers, *offsets) for offsets in _NEARBY_STEPS]
     parts.append(missing)

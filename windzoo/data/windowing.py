@@ -106,6 +106,11 @@ class Windows:
         fractions = [middle % period / period for period in (DAY_NS, YEAR_NS)]
         return np.stack(fractions, axis=-1).astype(np.float32)
 
+    def time_of_day(self) -> np.ndarray:
+        """(window, context + horizon) When each step of `known` begins, as a part of the day."""
+        rows = self.first[:, None] + np.arange(-self.task.context, self.task.horizon)
+        return self.plant.begins_at(rows) % DAY_NS / DAY_NS
+
     def components(self, components: Components) -> np.ndarray:
         """(window, lookback, site, component) The end of the EMD of each trailing window.
 

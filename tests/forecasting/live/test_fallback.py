@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from plants import aging_runs, wind_plant, with_weather
+from plants import aging_runs, solar_plant, wind_plant, with_weather
 
 import windzoo
 from windzoo import WindzooError, WindzooWarning
+from windzoo.data.description.expected_weather import ExpectedWeather
+from windzoo.data.missing import without_known
 from windzoo.forecasting.delivery.table import forecast_table
 
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -140,3 +142,30 @@ def test_a_model_of_the_first_format_still_refuses_what_it_cannot_forecast():
     refusal = pytest.raises(WindzooError, match="does not cover")
     with pytest.warns(WindzooWarning, match="Fit it again"), refusal:
         old.predict(replace(plant, weather=()), fallback=True)
+
+
+def test_a_lost_irradiance_is_not_taken_for_a_dull_day():
+    plant = solar_plant(days=60, weather="plain")
+    (sun,) = plant.weather
+    noise = np.random.default_rng(0).normal(size=sun.values.shape).astype(np.float32)
+    plant = replace(plant, weather=(sun, replace(sun, names=("humidity",), values=noise)))
+    model = windzoo.Forecaster("ridge", horizon=24, lookback=0).fit(plant.rows(0, 40 * 24))
+    issued = plant.begins_at(24 * np.arange(40, 60))
+
+    def mean_without(*names):
+        table = forecast_table(model.fitted_, model, without_known(plant, names), issued)
+        return table["forecast"].mean()
+
+    usual = mean_without("forecast_ghi", "humidity")
+    assert mean_without("forecast_ghi") == pytest.approx(usual, rel=0.05)
+
+
+def test_a_lost_feature_is_estimated_from_the_others_and_the_time_of_day():
+    random = np.random.default_rng(0)
+    time_of_day = random.random(500)
+    held = random.normal(size=500)
+    known = np.column_stack([held, 2 * held + np.cos(2 * np.pi * time_of_day)])[:, None]
+    expected = ExpectedWeather.fit(known, time_of_day)
+    lacking = np.array([[[3, np.nan]], [[np.nan, np.nan]]])
+    filled = expected.fill(lacking, np.array([0.5, 0.5]))
+    np.testing.assert_allclose(filled, [[[3, 5]], [[np.nan, np.nan]]], atol=0.02)

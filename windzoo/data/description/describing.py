@@ -9,6 +9,7 @@ import numpy as np
 
 from windzoo.data.description import statistics
 from windzoo.data.description.envelope_fit import fit_envelope
+from windzoo.data.description.expected_weather import ExpectedWeather
 from windzoo.data.description.features import derive_features, plan_features
 from windzoo.data.description.spec import Components, Spec
 from windzoo.data.description.stand_ins import StandIns
@@ -29,6 +30,7 @@ class _Weather(NamedTuple):
     scale: np.ndarray | None = None
     power_curve: statistics.PowerCurve | None = None
     stand_ins: StandIns | None = None
+    expected: ExpectedWeather | None = None
 
 
 def describe_windows(
@@ -75,6 +77,7 @@ def describe_windows(
         roles=roles,
         power_curve=curve,
         stand_ins=weather.stand_ins,
+        expected_weather=weather.expected,
         blend=blend,
         run_intervals=_run_intervals(plant),
         envelope=fit_envelope(producing, peak) if kind == "solar" else None,
@@ -116,7 +119,8 @@ def _describe_weather(
     all_sites_as_one = known.reshape(-1, 1, len(plan))
     mean, scale = statistics.moments(all_sites_as_one)
     curve = statistics.best_power_curve("known", plan, known, production)
-    return _Weather(mean[0], scale[0], curve, StandIns.fit(raw, names, roles))
+    expected = ExpectedWeather.fit(known, sample.time_of_day()[:, windows.task.context :].ravel())
+    return _Weather(mean[0], scale[0], curve, StandIns.fit(raw, names, roles), expected)
 
 
 def _note_unusable(values: np.ndarray, variables: Sequence[str], sites: Sequence[str]) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from windzoo.data.description.arrays import describe_arrays
 from windzoo.data.description.blend import Blend
 from windzoo.data.description.envelope import Envelope
+from windzoo.data.description.expected_weather import ExpectedWeather
 from windzoo.data.description.features import Feature, plan_features
 from windzoo.data.description.graph import distances, nearest_neighbours
 from windzoo.data.description.stand_ins import StandIns
@@ -78,6 +79,7 @@ class Spec:
     # are those of production, which is the target times this.
     sign: int = 1
     stand_ins: StandIns | None = None  # for lost known variables
+    expected_weather: ExpectedWeather | None = None  # for those with no stand-in
     blend: Blend | None = None  # from the weather of named providers to `known`
     # By `weather_names`, the usual time from one run to the next [ns], where runs are dated.
     run_intervals: dict[str, int] = field(default_factory=dict)
@@ -206,6 +208,7 @@ class Spec:
             "power_curve": PowerCurve,
             "envelope": Envelope,
             "stand_ins": StandIns,
+            "expected_weather": ExpectedWeather,
             "blend": Blend,
         }
         for name, kind in parts.items():

@@ -1,0 +1,71 @@
+"""What a lost weather feature is expected to be, given the others and the time of day.
+
+Linear and tree models are not trained with variables taken away. To them, the overall mean of a
+lost irradiance would be a dull noon. They get the best linear estimate in its place:
+
+    E[lost | held] = mean_lost + Cov(lost, held) Cov(held, held)^-1 (held - mean_held)
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+_HARMONICS = (1, 2, 3)  # of the day: enough to follow the sun's arc and a flat night
+_FEWEST_ROWS = 100  # as for a stand-in
+_PENALTY = 1e-3  # [variances] it only keeps twin features from making the estimate singular
+
+
+@dataclass(frozen=True, eq=False)
+class ExpectedWeather:
+    """The moments of the known features and, after them, of the harmonics of the day.
+
+    Attributes:
+        mean: (column,)
+        scale: (column,) Standard deviations, or 1 for a constant.
+        correlations: (column, column)
+    """
+
+    mean: np.ndarray
+    scale: np.ndarray
+    correlations: np.ndarray
+
+    @classmethod
+    def fit(cls, known: np.ndarray, time_of_day: np.ndarray) -> ExpectedWeather | None:
+        """Learn from (..., site, feature) values and (...) fractions of the day."""
+        rows = _columns(known, time_of_day[..., None])
+        rows = rows[np.isfinite(rows).all(axis=-1)].astype(float)
+        if len(rows) < _FEWEST_ROWS:
+            return None
+        mean = rows.mean(axis=0)
+        scale = np.where(np.ptp(rows, axis=0) > 0, rows.std(axis=0), 1.0)
+        scores = (rows - mean) / scale
+        return cls(mean, scale, scores.T @ scores / len(rows))
+
+    def fill(self, known: np.ndarray, time_of_day: np.ndarray) -> np.ndarray:
+        """(..., site, feature) The values with estimates, but where no site has any weather."""
+        missing = np.isnan(known)
+        wanted = missing.any(axis=-1) & ~missing.all(axis=(-2, -1))[..., None]
+        if not wanted.any():
+            return known
+        times = np.broadcast_to(time_of_day[..., None], wanted.shape)
+        scores = (_columns(known[wanted], times[wanted]) - self.mean) / self.scale
+        patterns, pattern_of_row = np.unique(np.isnan(scores), axis=0, return_inverse=True)
+        for at, lost in enumerate(patterns):
+            rows = pattern_of_row.ravel() == at
+            scores[np.ix_(rows, lost)] = scores[np.ix_(rows, ~lost)] @ self._slopes(lost)
+        filled = known.copy()
+        filled[wanted] = (self.mean + self.scale * scores)[:, : known.shape[-1]]
+        return filled
+
+    def _slopes(self, lost: np.ndarray) -> np.ndarray:
+        """(held column, lost column)"""
+        of_held = self.correlations[~lost]
+        among_held = of_held[:, ~lost] + _PENALTY * np.eye(len(of_held))
+        return np.linalg.solve(among_held, of_held[:, lost])
+
+
+def _columns(known: np.ndarray, time_of_day: np.ndarray) -> np.ndarray:
+    angles = 2 * np.pi * np.broadcast_to(time_of_day, known.shape[:-1])[..., None] * _HARMONICS
+    return np.concatenate([known, np.sin(angles), np.cos(angles)], axis=-1)
