@@ -181,13 +181,32 @@ class Fitted:
 
     def _calibrated(self, windows: Windows) -> dict[str, np.ndarray]:
         if self.estimator is None:
-            return self.serve(windows.inputs(self.spec))
+            return self._served(windows)
         values = np.asarray(self.estimator.predict(windows), np.float32)
         inputs = windows.inputs(self.spec)
         if self.is_simple_reference and self.spec.lookback:
             # It seeks the latest measurement across a gap, so one missing step is no dead feed.
             inputs["past"] = windows.past(max(self.spec.lookback, DAY // windows.plant.step))
         return self.calibration.apply(values, inputs, self.climatology)
+
+    def _served(self, windows: Windows) -> dict[str, np.ndarray]:
+        """A solar plant's lost weather variable is estimated. The band is that without it."""
+        spec = self.spec
+        inputs = windows.inputs(spec)
+        outputs = self.serve(inputs)
+        is_prepared = self.calibration.fallback is not None and "known" in inputs
+        if spec.kind != "solar" or spec.expected_weather is None or not is_prepared:
+            return outputs
+        known = inputs["known"]
+        filled = spec.expected_weather.fill_variables(
+            known, spec.known_features, windows.time_of_day()
+        )
+        estimated = (np.isnan(known) & np.isfinite(filled)).any(axis=-1)
+        if not estimated.any():
+            return outputs
+        with_estimates = self.serve({**inputs, "known": filled})
+        share = estimated[:, -spec.horizon :].astype(np.float32)
+        return self.calibration.widened(with_estimates, outputs, share)
 
     def _allow_for_standstill(self, prediction: Prediction, windows: Windows) -> None:
         """In place."""

@@ -144,12 +144,35 @@ def test_a_model_of_the_first_format_still_refuses_what_it_cannot_forecast():
         old.predict(replace(plant, weather=()), fallback=True)
 
 
-def test_a_lost_irradiance_is_not_taken_for_a_dull_day():
+@pytest.fixture(scope="module")
+def solar():
     plant = solar_plant(days=60, weather="plain")
     (sun,) = plant.weather
     noise = np.random.default_rng(0).normal(size=sun.values.shape).astype(np.float32)
     plant = replace(plant, weather=(sun, replace(sun, names=("humidity",), values=noise)))
-    model = windzoo.Forecaster("ridge", horizon=24, lookback=0).fit(plant.rows(0, 40 * 24))
+    return plant, windzoo.Forecaster("ridge", horizon=24, lookback=0).fit(plant.rows(0, 40 * 24))
+
+
+def test_a_solar_network_gets_the_estimate_and_keeps_the_band_without_it(solar):
+    plant, model = solar
+    fitted = replace(model.fitted_, estimator=None)
+
+    def serve(inputs):
+        ghi = inputs["known"][:, -24:, :, 0]
+        spread = np.where(np.isnan(ghi), 10, 1)[..., None] * (np.array(fitted.knot_levels) - 0.5)
+        mean = np.nan_to_num(ghi / 10, nan=20)
+        return {"forecast": mean, "knots": mean[..., None] + spread}
+
+    vars(fitted)["serve"] = serve  # in place of a network, which takes long to train
+    issued = plant.begins_at(np.array([45 * 24]))
+    found = fitted.run(fitted.windows(without_known(plant, ["forecast_ghi"]), issued))
+    usual_noon = plant.weather[0].values[0, 12 : 40 * 24 : 24].mean() / 10
+    assert found.mean[0, 12, 0] == pytest.approx(usual_noon, rel=0.1)
+    assert np.ptp(found.quantiles[0, 12, 0]) == pytest.approx(8, rel=1e-3)
+
+
+def test_a_lost_irradiance_is_not_taken_for_a_dull_day(solar):
+    plant, model = solar
     issued = plant.begins_at(24 * np.arange(40, 60))
 
     def mean_without(*names):
@@ -169,3 +192,11 @@ def test_a_lost_feature_is_estimated_from_the_others_and_the_time_of_day():
     lacking = np.array([[[3, np.nan]], [[np.nan, np.nan]]])
     filled = expected.fill(lacking, np.array([0.5, 0.5]))
     np.testing.assert_allclose(filled, [[[3, 5]], [[np.nan, np.nan]]], atol=0.02)
+
+
+def test_weather_that_is_old_because_it_is_faulty_is_called_so(model):
+    (runs,) = PLANT.weather
+    plant = replace(PLANT, weather=(replace(runs, values=100 * runs.values + 200),))
+    with pytest.warns(WindzooWarning, match="Faulty weather: 'forecast_speed'"):
+        table = model.predict(plant, ISSUED, **LIMITS)
+    assert set(table["basis"]) == {"measurements"}

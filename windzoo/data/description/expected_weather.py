@@ -1,16 +1,19 @@
 """What a lost weather feature is expected to be, given the others and the time of day.
 
-Linear and tree models are not trained with variables taken away. To them, the overall mean of a
-lost irradiance would be a dull noon. They get the best linear estimate in its place:
+Models put the overall mean in place of a missing value, and that of an irradiance is a dull noon.
+Linear and tree models, and the networks of solar plants, get the best linear estimate instead:
 
     E[lost | held] = mean_lost + Cov(lost, held) Cov(held, held)^-1 (held - mean_held)
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+
+from windzoo.data.description.features import Feature, derive_features
 
 _HARMONICS = (1, 2, 3)  # of the day: enough to follow the sun's arc and a flat night
 _FEWEST_ROWS = 100  # as for a stand-in
@@ -58,6 +61,21 @@ class ExpectedWeather:
         filled = known.copy()
         filled[wanted] = (self.mean + self.scale * scores)[:, : known.shape[-1]]
         return filled
+
+    def fill_variables(
+        self, known: np.ndarray, features: Sequence[Feature], time_of_day: np.ndarray
+    ) -> np.ndarray:
+        """`fill` for raw (..., site, variable) values. Angles, u and v stay as they are.
+
+        So does a site with no weather at all, for which a network's calibration has a remedy.
+        """
+        estimates = self.fill(derive_features(known, features), time_of_day)
+        filled = known.copy()
+        for at, feature in enumerate(features):
+            if feature.form in ("value", "speed") and len(feature.sources) == 1:
+                filled[..., feature.sources[0]] = estimates[..., at]
+        missing = np.isnan(known)
+        return np.where(missing & ~missing.all(axis=-1, keepdims=True), filled, known)
 
     def _slopes(self, lost: np.ndarray) -> np.ndarray:
         """(held column, lost column)"""

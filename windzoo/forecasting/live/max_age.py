@@ -12,6 +12,7 @@ from windzoo.data.plant import Plant
 from windzoo.data.quality import Quality
 from windzoo.data.quality.phrases import at_sites
 from windzoo.data.quality.sensors import run_lengths
+from windzoo.data.quality.weather.findings import weather_findings
 from windzoo.data.task import Task
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.live.readiness import delivered_rows, written
@@ -98,6 +99,7 @@ def _with_fresh_weather(
         stale = [newest.instants < limit.oldest for newest in by_runs]
         if not any(marked.any() for marked in stale):
             return plant
+    _warn_of_faults(fitted, plant, issued, stale)
     replaced = _has_fresh_provider(plant, stale)
     weather = []
     for runs, newest, marked in zip(plant.weather, by_runs, stale, strict=True):
@@ -109,6 +111,20 @@ def _with_fresh_weather(
             runs = replace(runs, values=np.where(marked, np.nan, runs.values))
         weather.append(runs)
     return replace(plant, weather=tuple(weather))
+
+
+def _warn_of_faults(fitted: Fitted, plant: Plant, issued: int, stale: list[np.ndarray]) -> None:
+    """Weather may count as old because its new runs are faulty. Then no download would help."""
+    if fitted.quality.weather is None:
+        return
+    pairs = zip(plant.weather, stale, strict=True)
+    only_stale = tuple(
+        replace(runs, values=np.where(marked, runs.values, np.nan)) for runs, marked in pairs
+    )
+    first, stop = delivered_rows(plant, fitted.spec.task, issued)
+    checked = replace(plant, weather=only_stale)
+    for finding in weather_findings(checked, fitted.quality.weather, first, stop, issued):
+        warn(finding)
 
 
 def _has_fresh_provider(plant: Plant, stale: list[np.ndarray]) -> bool:
