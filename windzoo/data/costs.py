@@ -78,7 +78,8 @@ class Costs:
             first = plant.times_from(begins[~covered]).min().isoformat()
             raise WindzooError(
                 f"The table of --imbalance-cost has no costs for the time from {first}. Add rows "
-                "for all that is forecast, or give two numbers, as in --imbalance-cost 30,10."
+                "for all that is forecast, with a column end if they differ in length. Or give two "
+                "numbers, as in --imbalance-cost 30,10."
             )
         otherwise = np.array(self.otherwise or (0.0, 0.0))
         means = [

@@ -18,6 +18,7 @@ from windzoo.forecasting.delivery.table import forecast_table
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.fitting import adopt_network, fit_model
 from windzoo.forecasting.live import issuing
+from windzoo.forecasting.live.costs import costs_at_hand
 from windzoo.forecasting.live.max_age import Limits
 from windzoo.forecasting.reserve import own_or_reserve
 from windzoo.forecasting.storage import saving
@@ -33,7 +34,7 @@ from windzoo.options import (
     stated_settings,
     stored_keywords,
 )
-from windzoo.reading.side_files.cost_file import as_pair, read_costs
+from windzoo.reading.side_files.cost_file import as_pair
 from windzoo.registry import Entry, Model, get_entry
 from windzoo.support.errors import WindzooError, listed, warn
 from windzoo.support.files import PathLike
@@ -171,8 +172,9 @@ class Forecaster(Options):
         if fallback and fitted.reserve is not None:
             fitted = own_or_reserve(fitted, fitted.windows(plant, issued))
         if fallback and options.imbalance_cost is not None:
-            costs = read_costs(options.imbalance_cost, plant)
-            options.imbalance_cost = issuing.covering(costs, plant, fitted.spec.task, issued[0])
+            options.imbalance_cost = costs_at_hand(
+                options.imbalance_cost, self.imbalance_cost, plant, fitted.spec.task, issued[0]
+            )
         return forecast_table(fitted, options, plant, issued, levels=levels, basis=fallback)
 
     def sample(

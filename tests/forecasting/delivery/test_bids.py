@@ -126,3 +126,28 @@ def test_a_saved_model_keeps_two_costs_but_no_table(model, tmp_path):
     with pytest.warns(WindzooWarning, match="keeps no table of costs"):
         delivering(model, imbalance_cost=tmp_path / "costs.csv").save(tmp_path / "model")
     assert windzoo.load(tmp_path / "model").imbalance_cost is None
+
+
+@pytest.mark.parametrize(("own", "column"), [(None, "q0.5"), ((9, 1), "q0.1")])
+def test_with_a_fallback_a_lost_table_of_costs_still_gives_a_bid(model, own, column):
+    model = delivering(model, imbalance_cost=own)
+    with pytest.warns(WindzooWarning, match="cannot be read, so .* no file"):
+        table = model.predict(PLANT, imbalance_cost="nowhere.csv", fallback=True)
+    np.testing.assert_allclose(table["bid"], table[column], rtol=1e-5)
+    with pytest.raises(WindzooError, match="too little, then"):
+        model.predict(PLANT, imbalance_cost="30", fallback=True)
+
+
+def test_holes_near_each_other_are_holes_and_a_finer_step_is_none():
+    hours = pd.date_range(PLANT.end, periods=24, freq="h").as_unit("ns")
+    quarters = pd.date_range(PLANT.end + pd.Timedelta("1D"), periods=24, freq="15min")
+    table = pd.DataFrame({"start": hours.append(quarters), "short": 3, "long": 1})
+    costs = read_costs(table.drop(index=[9, 11]), PLANT)
+    covered = costs.covers(hours.asi8, hours.asi8 + PLANT.step.value)
+    assert np.flatnonzero(~covered).tolist() == [9, 11]
+
+
+def test_issue_times_of_costs_are_not_passed_over_in_silence():
+    table = pd.DataFrame({"issue_time": HOURS[-1], "start": HOURS, "short": 3, "long": 1})
+    with pytest.warns(WindzooWarning, match="hindsight"):
+        read_costs(table, PLANT)

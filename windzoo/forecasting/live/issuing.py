@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from windzoo.data.costs import Costs
 from windzoo.data.plant import Plant, Time
 from windzoo.data.task import Task, daily_issues
 from windzoo.forecasting.fitted import Fitted
@@ -103,18 +102,6 @@ def training_part(plant: Plant, issue_time: Time | None, timing: TimingOptions) 
     if issue_time is not None:
         plant.check_form_known(stop + task.delay)
     return plant.rows(0, stop)
-
-
-def covering(costs: Costs, plant: Plant, task: Task, issued: int) -> Costs:
-    """The costs, with their mean wherever they lack a part of a forecast issued then [ns]."""
-    first, stop = readiness.delivered_rows(plant, task, issued)
-    if costs.covers(plant.begins_at(np.array([first])), plant.begins_at(np.array([stop]))).all():
-        return costs
-    warn(
-        f"The table of --imbalance-cost does not cover {readiness.between(plant, first, stop)}. "
-        "Its mean costs stand in."
-    )
-    return costs.with_mean_elsewhere()
 
 
 def delivery_line(table: pd.DataFrame, plant: Plant) -> str:

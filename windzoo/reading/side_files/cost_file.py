@@ -22,7 +22,7 @@ from windzoo.reading.tables import cells
 from windzoo.reading.tables.formats import Source
 from windzoo.reading.times.date_order import order_of
 from windzoo.reading.times.zones import check_zones
-from windzoo.support.errors import WindzooError, listed
+from windzoo.support.errors import WindzooError, listed, warn
 from windzoo.support.spans import DAY_NS
 
 _COLUMNS = {
@@ -31,6 +31,7 @@ _COLUMNS = {
 }
 _INSTANT = pd.Timedelta(1, "ns")
 _LONGEST_DAY = 25 / 24  # a gap up to this many times its neighbours is a clock change, and no hole
+_GAPS_ON_EACH_SIDE = 6  # half a day of hours in all, so that a few holes do not pass for the step
 
 
 def read_costs(given: Any, plant: Plant) -> Costs:
@@ -82,6 +83,11 @@ def _parts(source: Source, plant: Plant) -> list[Part]:
     zone = plant.recipe.get("timezone")
     form = Form("valid_time", timezone=zone, usual_order=order_of(plant.recipe.get("dayfirst")))
     parts = in_zone(stamped_parts(source, form, runs=True), zone, zoned=zoned, runs=True)
+    if dated := [part.table.source for part in parts if part.issued]:
+        warn(
+            f"The issue times in {listed(dated)} are not used: every cost counts as known at any "
+            "time. If some came after a bid was due, that bid has hindsight."
+        )
     check_zones([("the measurements", zoned), (parts[0].table.source, parts[0].zoned)])
     return parts
 
@@ -101,13 +107,14 @@ def _intervals(part: Part, plant: Plant) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _lengths(instants: np.ndarray, step: int) -> np.ndarray:
-    """(row,) The time [ns] to the next instant. Before a hole or the end, that beside it."""
+    """(row,) The time [ns] to the next instant. Before a hole or the end, the usual one."""
     distinct, row = np.unique(instants, return_inverse=True)
     if len(distinct) == 1:
         return np.full(len(instants), step)
     gaps = np.diff(distinct)
-    mirrored = np.pad(gaps, 1, mode="reflect")
-    beside = np.maximum(mirrored[:-2], mirrored[2:])
+    mirrored = np.pad(gaps, _GAPS_ON_EACH_SIDE, mode="reflect")
+    nearby = np.lib.stride_tricks.sliding_window_view(mirrored, 2 * _GAPS_ON_EACH_SIDE + 1)
+    beside = np.sort(nearby)[:, _GAPS_ON_EACH_SIDE]  # the median, in whole nanoseconds
     lengths = np.where(gaps > _LONGEST_DAY * beside, beside, gaps)
     return np.append(lengths, lengths[-1])[row]
 
