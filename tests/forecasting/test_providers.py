@@ -125,3 +125,17 @@ def test_a_provider_that_begins_later_changes_nothing_until_a_refit_takes_it_in(
     pd.testing.assert_frame_equal(both.forecasts[early], alone.forecasts[early], check_exact=True)
     assert [trial.name for trial in both._scored.models["ridge"][0].providers] == ["b", "a"]
     assert "nan" not in repr(both)
+
+
+def test_a_provider_that_shares_no_variable_has_no_weight():
+    other = replace(B, names=("b:index",))
+    plant = replace(with_weather(MEASURED, A), weather=(A, other)).rows(0, 20 * 24)
+    assert not blended(plant).blend.is_blended("b")
+    assert blended(BOTH.rows(0, 20 * 24)).blend.is_blended("b")
+
+
+@pytest.mark.parametrize("name", ["measurements", "climatology", "older_a"])
+def test_a_provider_s_name_must_not_mislead_in_the_basis(name):
+    plant = with_weather(MEASURED, A, B.of_provider(name))
+    with pytest.raises(WindzooError, match=f"cannot be called '{name}'"):
+        windzoo.Forecaster("ridge", horizon=12).fit(plant)

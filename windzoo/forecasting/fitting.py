@@ -20,6 +20,7 @@ from windzoo.data.restrictions import unrestricted
 from windzoo.data.splitting import hold_back, training_windows
 from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
+from windzoo.forecasting.delivery.basis import check_provider_names
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.reserve import with_reserve
 from windzoo.options import USUAL_QUANTILES
@@ -53,6 +54,7 @@ def fit_model(
     cluster: str | None,
 ) -> Fitted:
     """Learn the checks, the spec, the model and its calibration, all from `plant` alone."""
+    check_provider_names(plant.providers)
     quality = fit_checks(plant)
     windows = with_blend(training_windows(unrestricted(quality.clean(plant)), task))
     spec = describe_windows(windows, quality, entry.derive)

@@ -29,16 +29,25 @@ def by_name(given: Any, flag: str) -> dict[str | None, list[Any]]:
     named: dict[str | None, list[Any]] = {}
     if isinstance(given, Mapping):
         for key, sources in given.items():
-            if not isinstance(key, str) or not _NAME.fullmatch(key):
-                raise WindzooError(
-                    f"{flag} has the name {key!r}. Use letters, digits, spaces and the signs . - _"
-                )
+            _check_name(key, flag)
             named[key] = _as_list(sources)
         return named
     for source in _as_list(given):
         name, path = split_name(source)
+        if name is None and isinstance(path, str | os.PathLike) and not os.path.lexists(path):
+            meant, sign, file = str(path).rpartition("=")
+            if sign and os.path.lexists(file):
+                _check_name(meant, flag)
         named.setdefault(name, []).append(path)
     return named
+
+
+def _check_name(name: Any, flag: str) -> None:
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        raise WindzooError(
+            f"{flag} has the name {name!r}. Begin with a letter or a digit, and go on with those, "
+            "spaces and the signs . - _"
+        )
 
 
 def _as_list(sources: Any) -> list[Any]:

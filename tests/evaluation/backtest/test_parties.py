@@ -46,13 +46,19 @@ def test_a_vendor_needs_no_issue_times_and_shares_the_rows():
     assert set(result.forecasts["model"]) == {"own", "vendor"}
 
 
+def test_the_verdict_gives_the_vendor_s_cost_too():
+    verdict = against(off_by(3), imbalance_cost=(30, 10)).verdict
+    assert verdict.endswith("Its imbalance cost is 7,200 in all. That of vendor is 21,600.")
+
+
 def test_of_a_vendor_s_issues_the_newest_by_one_s_own_counts():
     issues = [
         off_by(error, issue_time=ISSUED + hours * HOUR)
         for error, hours in [(9, -8), (4, -2), (0, 1)]
     ]
     assert scores(against(pd.concat(issues)))["vendor"] == pytest.approx(4)
-    later = against(issues[-1])
+    with pytest.warns(windzoo.WindzooWarning, match="240 of 240 values of vendor .* up to 1h"):
+        later = against(issues[-1])
     assert "loses to vendor" in later.verdict
     assert "up to 1h newer" in " ".join(later._scored.notes)
 
@@ -72,6 +78,7 @@ def test_a_vendor_s_total_in_other_steps_and_units_is_converted():
     ("given", "said"),
     [
         (["vendor.csv"], "needs a name"),
+        ([f"<b>={__file__}"], "has the name '<b>'"),
         ({"own": off_by(0)}, "needs a name"),
         ({"v": pd.concat([off_by(0), off_by(1)])}, "different forecasts"),
         ({"v": off_by(0, valid_time=TRUTH["valid_time"] - 999 * HOUR)}, "cover none"),

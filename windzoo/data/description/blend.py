@@ -57,6 +57,12 @@ class Blend:
         own = self.names.index(variable)
         return [name for name, at in zip(self.sources, self.variable_of, strict=True) if at == own]
 
+    def is_blended(self, provider: str) -> bool:
+        """Whether it shares a variable with another provider. If not, its weight has no effect."""
+        is_own = np.equal(self.provider_of, self.providers.index(provider))
+        variables = np.array(self.variable_of)
+        return bool(np.isin(variables[is_own], variables[~is_own]).any())
+
     def apply(self, values: np.ndarray) -> np.ndarray:
         """From (..., source) values to (..., variable). NaN where no source has one."""
         slope, intercept = np.array([self.slope, self.intercept], np.float32)

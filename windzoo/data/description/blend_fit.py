@@ -18,7 +18,7 @@ from windzoo.data.description.blend import Blend
 from windzoo.data.description.blend_sources import Sources
 from windzoo.data.description.features import derive_features, plan_features
 from windzoo.data.windowing import Windows
-from windzoo.support.errors import note
+from windzoo.support.errors import listed, note
 from windzoo.support.spans import DAY_NS
 
 # These bound the time of the search to a few seconds.
@@ -56,10 +56,21 @@ def with_blend(windows: Windows) -> Windows:
     sample = _sample(windows)
     sources = Sources(windows.plant, sample.weather)
     weights = _weights(len(providers), lambda tried: _daily_errors(sources.blend(tried), sample))
+    blend = sources.blend(weights)
     if len(providers) > 1:
-        shares = (f"{name!r} {weight:.0%}" for name, weight in zip(providers, weights, strict=True))
+        _note_weights(blend)
+    return replace(windows, blend=blend)
+
+
+def _note_weights(blend: Blend) -> None:
+    weights = zip(blend.providers, blend.weights, strict=True)
+    if shares := [f"{name!r} {weight:.0%}" for name, weight in weights if blend.is_blended(name)]:
         note(f"The weather providers' weights are {', '.join(shares)}.")
-    return replace(windows, blend=sources.blend(weights))
+    if apart := [name for name in blend.providers if not blend.is_blended(name)]:
+        note(
+            f"No variable of {listed(apart)} matches another provider's, so each is used as it is, "
+            "with no weight. To blend two columns, give them one name, or one --role."
+        )
 
 
 def _weights(count: int, errors_of: Callable[[np.ndarray], np.ndarray]) -> np.ndarray:

@@ -187,6 +187,10 @@ def _on_issue_times(name: str, pieces: pd.DataFrame) -> list[str]:
             f"For {len(later) / len(lead):.0%} of them it had none yet. Its first counts there, "
             f"which is up to {most} newer."
         )
+        warn(
+            f"{len(later):,} of {len(lead):,} values of {name} were issued after those that they "
+            f"are compared with, by up to {most}, so {name} may have known more."
+        )
     return [" ".join(notes)]
 
 

@@ -31,7 +31,12 @@ def try_providers(
         table = forecast_table(fitted, plain, lacking, issued, levels=())
         forecasts[absent] = table["forecast"].to_numpy()
     return [
-        ProviderTrial(name, weight, forecasts[everyone - {name}], forecasts[everyone & {name}])
+        ProviderTrial(
+            name,
+            weight if blend.is_blended(name) or len(everyone) == 1 else np.nan,
+            forecasts[everyone - {name}],
+            forecasts[everyone & {name}],
+        )
         for name, weight in zip(blend.providers, blend.weights, strict=True)
     ]
 

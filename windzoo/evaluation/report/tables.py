@@ -93,7 +93,7 @@ def provider_table(rows: Rows, model: ModelForecasts) -> pd.DataFrame:
         found.append(
             {
                 "Provider": trial.name,
-                "Weight": f"{trial.weight:.0%}",
+                "Weight": MISSING if np.isnan(trial.weight) else f"{trial.weight:.0%}",
                 "RMSE with all": with_all,
                 "With it alone": alone,
                 "Without it": without,

@@ -48,8 +48,9 @@ def judge(scored: Scored) -> Verdict:
     own_scores = pooled.loc[leader].dropna()
     subject = f"{leader}, the best of {len(asked)} models," if len(asked) > 1 else leader
     unit = scored.rows.unit
-    rivals = [name for name, seeds in scored.models.items() if seeds[0].party]
-    tests = [_test(scored, leader, "rmse", baseline=party) for party in rivals]
+    parties = [name for name, seeds in scored.models.items() if seeds[0].party]
+    rivals = list(parties)
+    tests = [_test(scored, leader, "rmse", baseline=party) for party in parties]
     reference = None
     if any(seeds[0].reference for seeds in scored.models.values()):
         tests.append(_test(scored, leader, "rmse"))
@@ -68,6 +69,9 @@ def judge(scored: Scored) -> Verdict:
         sentences.append(_as_quantiles(_test(scored, leader, "pinball")))
     if COST in own_scores:
         sentences.append(_money(scored, leader))
+        for party in parties:
+            cost, _ = summed_costs(scored.rows, scored.models[party])
+            sentences.append(f"That of {party} is {format_number(cost)}.")
     if band := choose_band(scored.models[leader][0].levels):
         sentences.append(_coverage(band, own_scores))
     return Verdict(" ".join(sentences), tone, leader, reference)

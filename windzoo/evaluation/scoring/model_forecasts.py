@@ -43,7 +43,10 @@ def choose_band(levels: Sequence[float]) -> Band | None:
 
 
 class ProviderTrial(NamedTuple):
-    """A weather provider's weight, and a model's (row,) forecasts with it alone and without it."""
+    """A weather provider's weight, and a model's (row,) forecasts with it alone and without it.
+
+    The weight is NaN if it has no effect, since no variable is shared with another provider.
+    """
 
     name: str
     weight: float

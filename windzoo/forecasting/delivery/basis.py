@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from enum import IntEnum
 
 import numpy as np
@@ -10,6 +11,7 @@ from windzoo.data.windowing import Windows
 from windzoo.forecasting.delivery.layout import Layout
 from windzoo.forecasting.delivery.periods import Periods
 from windzoo.forecasting.fitted import Fitted
+from windzoo.support.errors import WindzooError, listed
 from windzoo.support.spans import DAY, HOUR
 from windzoo.uncertainty.weather_at_hand import WeatherAtHand
 
@@ -34,6 +36,21 @@ _WORDS = {
     _State.PARTIAL: "partial_{}",
     _State.ELSEWHERE: "other_sites",
 }
+
+
+def check_provider_names(providers: Sequence[str]) -> None:
+    """Refuse a name that, in the column, would read as another input."""
+    taken = {_NOTHING} | {
+        word.format(name)
+        for name in (_MEASUREMENTS, *providers)
+        for state, word in _WORDS.items()
+        if name == _MEASUREMENTS or state != _State.FRESH
+    }
+    if clashing := [name for name in providers if name in taken]:
+        raise WindzooError(
+            f"A weather provider cannot be called {listed(clashing)}, which means something else "
+            "in a forecast's column basis. Give it another name in --weather NAME=FILE."
+        )
 
 
 def basis_column(fitted: Fitted, windows: Windows, layout: Layout) -> np.ndarray:
