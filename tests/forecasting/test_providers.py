@@ -128,10 +128,18 @@ def test_a_provider_that_begins_later_changes_nothing_until_a_refit_takes_it_in(
 
 
 def test_a_provider_that_shares_no_variable_has_no_weight():
-    other = replace(B, names=("b:index",))
+    noise = np.random.default_rng(0).normal(0, 5, B.values.shape).astype(np.float32)
+    other = replace(B, names=("b:index",), values=B.values + noise)
     plant = replace(with_weather(MEASURED, A), weather=(A, other)).rows(0, 20 * 24)
     assert not blended(plant).blend.is_blended("b")
-    assert blended(BOTH.rows(0, 20 * 24)).blend.is_blended("b")
+
+
+def test_a_copy_whose_name_tells_no_role_is_still_a_copy():
+    noise = np.random.default_rng(5).normal(0, 1, A.values.shape).astype(np.float32)
+    copy = replace(A, names=("copy:x7",), provider="copy", values=A.values + noise)
+    blend = blended(replace(with_weather(MEASURED, A), weather=(A, copy))).blend
+    assert blend.names == ["forecast_speed"] and blend.weights == [1, 0]
+    assert blend.is_blended("copy")
 
 
 @pytest.mark.parametrize("name", ["measurements", "climatology", "older_a"])

@@ -14,6 +14,9 @@ from windzoo.data.plant import Plant
 _FEWEST_SHARED_ROWS = 100
 # Under two names, forecasts of one quantity agree better than this, and unrelated ones worse.
 _LEAST_AGREEMENT = 0.5
+# Where only one name tells its role. The day's cycle alone gives sun and warmth up to about 0.6.
+_LEAST_AGREEMENT_WITH_NO_ROLE = 0.8
+_DIRECTED = (roles.ANGLE, roles.U, roles.V)  # these mean nothing without their role
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +120,13 @@ def _likeness(one: _Source, other: _Source) -> float:
     if one.name.casefold() == other.name.casefold() and is_angle == (other.role == roles.ANGLE):
         return np.inf
     first, second = _shared_rows(one, other)
-    if one.role != other.role or not _can_be_compared(first, second):
+    if not _can_be_compared(first, second):
         return 0.0
+    if one.role != other.role:
+        stated = {one.role, other.role} - {None}
+        could_be_same = len(stated) == 1 and stated.isdisjoint(_DIRECTED)
+        agreement = float(np.corrcoef(first, second)[0, 1])
+        return agreement if could_be_same and agreement >= _LEAST_AGREEMENT_WITH_NO_ROLE else 0.0
     if is_angle:
         return float(np.cos(np.radians(first - second)).mean())
     return float(np.corrcoef(first, second)[0, 1])

@@ -19,6 +19,9 @@ _TIMES_ON_ONE_SIDE = 2.5
 _TIMES_THE_RMSE = 1.5
 _BIAS_SHARE = 0.25  # of the mean observation
 _ERRORS_OF_A_BIAS = 4  # a calm or a windy spell lasts for days, so the days' biases agree
+_NEW_SEASON = (
+    " With under a year of training data, a new season is a likely cause: then fit more often."
+)
 
 
 def row_errors(rows: Rows, model: ModelForecasts) -> pd.DataFrame:
@@ -80,10 +83,11 @@ def drift(rows: Rows, model: ModelForecasts) -> str | None:
     if found is None:
         return None
     yardstick = "those of the held-back time" if band else "those of a sound forecast"
+    season = "" if rows.by_day is None else _NEW_SEASON
     return (
         f"The recent errors of {model.name} have left {yardstick}. In the last {len(recent)} "
         f"days, from {recent.index[0]:%Y-%m-%d}, {found}. {_sizes(recent, earlier, rows.unit)} "
-        "Check the plant and the weather for a change, state any outages, and fit again."
+        f"Check the plant and the weather for a change, state any outages, and fit again.{season}"
     )
 
 
