@@ -20,6 +20,7 @@ class Form:
         usual_order: That of day and month.
         usual_step: The spacing of their stamps [ns].
         first_day: The number that they gave to the day of `origin`.
+        first_period: The number that they gave to a day's first period.
         as_written: Whether they were read by a release that heeded no stated zone, no pair of
             edges and no period, and averaged all repeats. Its models are given the same.
     """
@@ -37,7 +38,9 @@ class Form:
     step: Span | None = None
     usual_step: int | None = None
     first_day: int | None = None
+    first_period: int | None = None
     as_written: bool | None = None
+    weather_timezone: str | None = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Form:

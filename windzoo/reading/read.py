@@ -138,7 +138,9 @@ def read(
         step=step,
         usual_step=memory.step,
         first_day=memory.first_day,
+        first_period=memory.first_period,
         as_written=memory.as_written,
+        weather_timezone=weather_timezone,
     )
     parts = list(map(with_row_units, read_parts(source, form)))
     site = parts[0].site
@@ -148,7 +150,7 @@ def read(
     if weather is not None:
         weather_zone = weather_timezone or timezone or own_zone(parts[0])
         form = replace(form, site=site, sheet=None, timezone=weather_zone, usual_step=None)
-        form = replace(form, time=weather_time or time)
+        form = replace(form, time=weather_time or time, first_period=None)
         unnamed, named = sort_weather(weather, memory)
         if unnamed:
             forecasts = _read_weather(unnamed, form, parts, target, memory)
@@ -293,6 +295,8 @@ def _remember_form(memory: Learned, parts: list[Part], stamps: str | None) -> No
     memory.order = next((part.stamps.order for part in parts if part.stamps.order), memory.order)
     memory.decimal = parts[0].table.mark
     memory.first_day = parts[0].first_day
+    shown = (part.stamps.first_period for part in parts)
+    memory.first_period = min((first for first in shown if first is not None), default=None)
 
 
 def _origin_for_later_files(origin: str, parts: list[Part]) -> str:

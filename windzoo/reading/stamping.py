@@ -45,7 +45,9 @@ def stamped_parts(source: Source, form: Form, *, runs: bool, zoned: bool = False
     stated = {table: _stated(table, own, form, runs, zoned) for table, own in columns.items()}
     wanted = None if form.step is None else parse_span(form.step, "--step").value
     periods = {
-        table: PeriodHints(stated[table] or form.timezone, form.usual_step, wanted)
+        table: PeriodHints(
+            stated[table] or form.timezone, form.usual_step, wanted, form.first_period
+        )
         for table in columns
     }
     stamps = _stamps({table: own.time for table, own in columns.items()}, hints, periods)
@@ -69,7 +71,8 @@ def _stated(table: Table, own: _TimeColumns, form: Form, runs: bool, zoned: bool
     """The zone that a table states. Weather beside stamps with no zone keeps to their clock."""
     if form.as_written or (runs and not (zoned or form.timezone)):
         return None
-    return zone_to_use(table, own.time, form.timezone, zoned)
+    insists = runs and form.weather_timezone is not None  # it can mean nothing but the stamps' zone
+    return zone_to_use(table, own.time, form.timezone, zoned, insists=insists)
 
 
 def _time_columns(

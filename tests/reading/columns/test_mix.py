@@ -35,3 +35,9 @@ def test_wind_is_a_speed_beside_a_turbine_s_power_but_not_in_a_mix():
 @pytest.mark.parametrize("names", [["OPR_HR", "MW"], ["SettlementPeriod", "Quantity"]])
 def test_a_count_of_periods_is_no_target(names):
     assert windzoo.read(table(names)).target == names[1]
+
+
+def test_wind_beside_only_the_grid_s_totals_is_the_target():
+    times = pd.date_range("2024-07-01", periods=3, freq="h")
+    columns = {"Demand": [900, 910, 905], "Total Generation": [950, 960, 940], "Wind": [5, 60, 70]}
+    assert windzoo.read(pd.DataFrame({"time": times, **columns})).target == "Wind"

@@ -37,7 +37,9 @@ def test_a_start_under_any_usual_name(name):
     assert_starts(windzoo.read(pd.DataFrame({name: STARTS, "MW": POWER})))
 
 
-@pytest.mark.parametrize("name", ["Trend time", "Calendar date", "Restart time"])
+@pytest.mark.parametrize(
+    "name", ["Trend time", "Calendar date", "Restart time", "Time from logger"]
+)
 def test_a_word_that_only_holds_the_letters_is_no_edge(name):
     assert windzoo.read(pd.DataFrame({name: STARTS, "MW": POWER})).stamps == "end"
 

@@ -33,6 +33,7 @@ class Learned:
         sites: The sites that had rows.
         providers: The variables of each named provider of weather.
         first_day: The number of the origin's day, in files that count their days.
+        first_period: The number of a day's first period, in files that count those.
         as_written: Whether an early release read them, which heeded no stated zone or period.
     """
 
@@ -49,6 +50,7 @@ class Learned:
     sites: list[str] = field(default_factory=list)
     providers: dict[str, list[str]] = field(default_factory=dict)
     first_day: int | None = None
+    first_period: int | None = None
     as_written: bool = True
 
     def counter(self, name: str) -> Counter | None:

@@ -20,13 +20,15 @@ _OTHER_SOURCE = re.compile(
     r"|\w*kohle|gas|gaz|erdgas|ccgt|fossil|biomass[ae]?|geothermal)\b"
     r"|火力|水力|原子力|火电|水电|核电"
 )
+_WHOLE_GRID = re.compile(r"\b(?:demand|total (?:generation|load)|system load|netzlast)\b")
 _CURTAILED = re.compile(r"curtail|抑制|制御")
 
 
 def wind_and_solar(units: Mapping[str, str | None]) -> list[str]:
-    """The columns of wind and solar power, if other sources stand beside them."""
+    """The columns of wind and solar power, if other sources or the demand stand beside them."""
     sources = [name for name, unit in units.items() if _may_be_power(name, unit)]
-    if not any(_OTHER_SOURCE.search(cells.words(name)) for name in sources):
+    words = " | ".join(map(cells.words, sources))
+    if not (_OTHER_SOURCE.search(words) or _WHOLE_GRID.search(words)):
         return []
     own = [name for name in sources if _WIND_OR_SOLAR.search(cells.words(name))]
     return [name for name in own if not _CURTAILED.search(name.lower())]

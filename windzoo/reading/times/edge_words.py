@@ -24,8 +24,15 @@ _ENDS = (
     "end|ends|ended|ending|ende|to|until|till|stop|finish|bis|fin|hasta|fine|fim|alle|eind|einde"
     "|tot|til|slut|slutt|loppu|koniec|bitiş|конец"
 )
+# "Time from logger" says where the stamp comes from.
+_NO_SOURCE = (
+    "(?! (?:the )?(?:(?:data ?)?logger|inverter|wechselrichter|turbine|device|meter|sensor|scada"
+    "|server|plc|gps|clock|epoch)\\b)"
+)
 # Chinese, Japanese and Korean put no space between words. Polish "do" is Portuguese "of the".
-START = re.compile(rf"\b{_JOINED}(?:{_STARTS}){_JOINED}\b|{_SURE_STARTS}|開始|开始|起始|시작")
+START = re.compile(
+    rf"\b{_JOINED}(?:{_STARTS}){_JOINED}\b{_NO_SOURCE}|{_SURE_STARTS}|開始|开始|起始|시작"
+)
 END = re.compile(rf"\b{_JOINED}(?:{_ENDS}){_JOINED}\b|\b(?:do|al)$|終了|结束|結束|종료")
 
 

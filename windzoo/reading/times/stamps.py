@@ -28,6 +28,7 @@ class Stamps:
         starts: Whether they are the starts of written intervals.
         order: The order of day, month and year, where it could have been another.
         lag: (row,) For counted periods, how long before `clock` the zone's offset is taken [ns].
+        first_period: For counted periods, the number of a day's first, if it is known.
     """
 
     clock: np.ndarray
@@ -36,6 +37,7 @@ class Stamps:
     starts: bool = False
     order: str | None = None
     lag: np.ndarray | None = None
+    first_period: int | None = None
 
     def take(self, rows: np.ndarray) -> Stamps:
         """The stamps of these rows."""

@@ -39,6 +39,9 @@ _WITH_SUMMER = {
 _LONE_OFFSET = re.compile(r"(?<!:\d\d )(?<!:\d\d)(?:^|[(\[])(?:UTC|GMT) ?[+-][\d:]+[)\]]?$")
 # Windows lists a zone by its winter offset and its cities: "(UTC+01:00) Amsterdam, Berlin".
 _WITH_CITIES = re.compile(r"\((?:UTC|GMT)[^)]*\) *[A-Z]")
+DENIED_ZONE = re.compile(
+    r"\b(?:not|non|no|nicht|kein|pas)[ -](?:in |en )?(?:UTC|GMT)\b", re.IGNORECASE
+)
 _FARTHEST_HOURS = 14  # the offset of the Line Islands
 _FARTHEST_MINUTES = 60 * _FARTHEST_HOURS
 _WINTER_AND_SUMMER = np.array([pd.Timestamp(day).value for day in ("2024-01-15", "2024-07-15")])
@@ -73,7 +76,9 @@ def stated_zone(table: Table, time: list[str]) -> Statement | None:
     return next(iter(fixed + stated), None)
 
 
-def zone_to_use(table: Table, time: list[str], asked: str | None, is_needed: bool) -> str | None:
+def zone_to_use(
+    table: Table, time: list[str], asked: str | None, is_needed: bool, *, insists: bool = False
+) -> str | None:
     """The zone of stamps that have none of their own, if the file's statement settles it.
 
     Args:
@@ -81,6 +86,7 @@ def zone_to_use(table: Table, time: list[str], asked: str | None, is_needed: boo
         time: Its time columns.
         asked: The zone that the user names.
         is_needed: Whether the stamps must meet others that have a zone.
+        insists: Whether `asked` is meant for these very stamps, and not for the output too.
     """
     stated = stated_zone(table, time)
     if stated is None or not (stated.is_explicit or asked or is_needed):
@@ -89,6 +95,10 @@ def zone_to_use(table: Table, time: list[str], asked: str | None, is_needed: boo
         own = _offsets(stated.zone)
         if asked.startswith("UTC") and _offsets(asked) == {min(own)}:
             return asked  # the user knows that the clock keeps standard time
+        if insists and not stated.is_certain:
+            if own != _offsets(asked):
+                warn(f"{table.source} states {stated.zone}, and is read in {asked}, as you asked.")
+            return asked
         if stated.is_loose and own < _offsets(asked):
             warn(
                 f"{table.source} names the standard or summer time of {asked}, and is read as "
@@ -150,6 +160,7 @@ def _of_fact(key: str, text: str) -> Statement | None:
 
 
 def _in_text(text: str) -> Statement | None:
+    text = DENIED_ZONE.sub("", text)
     if (named := _AREA_AND_CITY.search(text)) and is_zone(named[0]):
         return Statement(named[0], is_explicit=True)
     if _WITH_CITIES.search(text):

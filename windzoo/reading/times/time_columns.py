@@ -13,6 +13,7 @@ from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import NoTableError, Table
 from windzoo.reading.times.edge_words import says_end, says_start
 from windzoo.reading.times.periods.counted import HOUR_RANGE, numbers_in
+from windzoo.reading.times.stated_zone import DENIED_ZONE
 from windzoo.support.errors import WindzooError, listed, unknown
 
 _PART_NAMES = {
@@ -92,7 +93,8 @@ def names_periods(name: str) -> bool:
 
 def says_utc(names: Sequence[str]) -> bool:
     """Whether the columns say that they are in UTC, and not in UTC+1 or the like."""
-    return bool(re.search(r"\b(?:utc|gmt)\b(?! \d)", cells.words(" ".join(names))))
+    words = DENIED_ZONE.sub("", cells.words(" ".join(names)))
+    return bool(re.search(r"\b(?:utc|gmt)\b(?! \d)", words))
 
 
 def is_datetime(table: Table, name: str) -> bool:

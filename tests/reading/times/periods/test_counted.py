@@ -160,7 +160,9 @@ def test_daylight_does_not_tell_the_length_of_periods():
     rows = rows[rows["Period"].between(25, 72)]
     with pytest.raises(WindzooError, match="State their length"):
         windzoo.read(rows)
-    assert windzoo.read(rows, step="15min", kind="wind").start == pd.Timestamp("2024-05-01 06:00")
+    with pytest.warns(WindzooWarning, match="counts from 0 or 1"):
+        plant = windzoo.read(rows, step="15min", kind="wind")
+    assert plant.start == pd.Timestamp("2024-05-01 06:00")
 
 
 def test_a_later_file_of_a_few_periods():
@@ -168,8 +170,7 @@ def test_a_later_file_of_a_few_periods():
     rows = rows.rename(columns={"Period": "HH"})
     recipe = windzoo.read(rows).recipe
     assert_reads(windzoo.read(rows[:5], **recipe), starts, rows[:5])
-    with pytest.warns(WindzooWarning, match="counts from 0 or 1"):
-        assert_reads(windzoo.read(rows[5:9], **recipe), starts[5:], rows[5:9])
+    assert_reads(windzoo.read(rows[5:9], **recipe), starts[5:], rows[5:9])
 
 
 @pytest.mark.parametrize("form", ["%H:%M", "%-H"])
@@ -217,3 +218,16 @@ def test_a_file_that_ends_with_the_repeated_hour():
     starts, rows = three_days(CHICAGO, "2024-11-02", "1h")
     rows = rows.drop(columns="Period").assign(HE=starts.hour + 1)[:27]
     assert_reads(windzoo.read(rows, timezone=CHICAGO), starts, rows)
+
+
+def test_part_of_a_later_day_is_counted_from_zero_as_the_first_days_were():
+    starts, rows = three_days("UTC", "2024-05-01", "30min")
+    rows["Period"] -= 1
+    recipe = windzoo.read(rows, timezone="UTC").recipe
+    assert_reads(windzoo.read(rows[1:20], **recipe), starts[1:20], rows[1:20])
+
+
+def test_hours_that_begin_and_count_from_one_start_at_midnight():
+    starts, rows = three_days("UTC", "2024-05-01", "1h")
+    plant = windzoo.read(rows.rename(columns={"Period": "Hour Beginning"}), timezone="UTC")
+    assert_reads(plant, starts, rows)

@@ -11,7 +11,7 @@ import pandas as pd
 
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
-from windzoo.reading.times.edge_words import says_end
+from windzoo.reading.times.edge_words import says_end, says_start
 from windzoo.reading.times.periods.change_days import (
     Change,
     change_time,
@@ -50,11 +50,13 @@ class PeriodHints:
         zone: That in which the days are counted.
         learned: Their length in earlier files [ns].
         wanted: The step that the user asks for [ns], which tells it if nothing else does.
+        first: The number of a day's first period, or first hour, in earlier files.
     """
 
     zone: str | None = None
     learned: int | None = None
     wanted: int | None = None
+    first: int | None = None
 
 
 class _Count(NamedTuple):
@@ -112,6 +114,8 @@ def of_hours(
     if seen.max() < 24 and not says_end([name]):
         return None
     starts = _stamps(table, name, days, _Count(hours - 1, HOUR_NS), hints.zone)
+    if says_start([name]):  # the first hour of a day begins at midnight, whatever its number
+        return replace(starts, starts=True)
     ends = np.where(starts.clock == NO_TIME, NO_TIME, starts.clock + HOUR_NS)
     return replace(starts, clock=ends, lag=None if starts.lag is None else starts.lag + HOUR_NS)
 
@@ -121,16 +125,17 @@ def of_periods(
 ) -> Stamps:
     """The starts of periods that are numbered through the day."""
     seen = _of_first_days(days, numbers)
-    first = int(seen.min(initial=1))
+    first = _first_number(seen, hints)
     last = int(seen.max(initial=1))
     shows_first = bool((seen <= 1).any())
     step = _length(table, name, days, last - first + 1, shows_first, hints)
-    if not shows_first and last * step < DAY_NS and len(np.unique(days.clock)) == 1:
+    is_known = shows_first or hints.first is not None or last * step >= DAY_NS
+    if not is_known:
         _warn_of_first_number(table, name)
     if shows_first:
         _check_one_length(table, name, days, numbers - first + 1, step)
     stamps = _stamps(table, name, days, _Count(numbers - first, step), hints.zone)
-    return replace(stamps, starts=True)
+    return replace(stamps, starts=True, first_period=first if is_known else None)
 
 
 def of_parts_of_hours(
@@ -146,11 +151,19 @@ def of_parts_of_hours(
         per_hour = max(per_hour, HOUR_NS // hints.learned)  # it may hold no whole hour
     if per_hour not in PER_HOUR[1:]:
         return None
-    first_hour = int(seen_hours.min(initial=1))
-    if is_one_day and (seen_hours > 1).all() and (seen_hours < 24).all() and not says_end([name]):
+    first_hour = _first_number(seen_hours, hints)
+    shows_first = (seen_hours <= 1).any() or (seen_hours >= 24).any() or says_end([name])
+    is_known = shows_first or hints.first is not None
+    if not is_known:
         _warn_of_first_number(table, name)
     count = _Count((hours - first_hour) * per_hour + parts - first, HOUR_NS // per_hour)
-    return replace(_stamps(table, name, days, count, hints.zone), starts=True)
+    stamps = _stamps(table, name, days, count, hints.zone)
+    return replace(stamps, starts=True, first_period=first_hour if is_known else None)
+
+
+def _first_number(seen: np.ndarray, hints: PeriodHints) -> int:
+    """0 if these numbers hold it, or if earlier files began with it; else 1."""
+    return int(seen.min(initial=1 if hints.first is None else hints.first))
 
 
 def _warn_of_first_number(table: Table, name: str) -> None:
