@@ -158,6 +158,12 @@ class Fitted:
             reaches += [recent.OLDEST_STEPS, (recent.OLDEST_DAYS + 1) * DAY // plant.step]
         return max(reaches) + self.quality.memory
 
+    def feed_steps(self, plant: Plant) -> int:
+        """The steps of history in which a feed must have a reading, or else count as dead."""
+        if self.is_simple_reference:  # it seeks the latest measurement across a gap
+            return max(self.spec.lookback, DAY // plant.step)
+        return self.spec.lookback
+
     def _widened(self, windows: Windows) -> dict[str, np.ndarray]:
         outputs = self._outputs(windows)
         if self.widening is None:
@@ -185,8 +191,7 @@ class Fitted:
         values = np.asarray(self.estimator.predict(windows), np.float32)
         inputs = windows.inputs(self.spec)
         if self.is_simple_reference and self.spec.lookback:
-            # It seeks the latest measurement across a gap, so one missing step is no dead feed.
-            inputs["past"] = windows.past(max(self.spec.lookback, DAY // windows.plant.step))
+            inputs["past"] = windows.past(self.feed_steps(windows.plant))
         return self.calibration.apply(values, inputs, self.climatology)
 
     def _served(self, windows: Windows) -> dict[str, np.ndarray]:

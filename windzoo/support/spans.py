@@ -18,7 +18,8 @@ Steps = int | Span
 """A number of steps, or a length of time that is a whole number of them."""
 
 SECOND_NS = 10**9
-HOUR_NS = 3600 * SECOND_NS
+MINUTE_NS = 60 * SECOND_NS
+HOUR_NS = 60 * MINUTE_NS
 DAY_NS = 24 * HOUR_NS
 DAY_SECONDS = DAY_NS // SECOND_NS
 DAYS_IN_YEAR = 365.2425  # the mean of the Gregorian calendar

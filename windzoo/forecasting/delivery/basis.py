@@ -12,7 +12,7 @@ from windzoo.forecasting.delivery.layout import Layout
 from windzoo.forecasting.delivery.periods import Periods
 from windzoo.forecasting.fitted import Fitted
 from windzoo.support.errors import WindzooError, listed
-from windzoo.support.spans import DAY, HOUR
+from windzoo.support.spans import HOUR
 from windzoo.uncertainty.weather_at_hand import WeatherAtHand
 
 _MEASUREMENTS = "measurements"
@@ -86,10 +86,7 @@ def _of_weather(at_hand: WeatherAtHand) -> np.ndarray:
 def _of_measurements(fitted: Fitted, windows: Windows) -> np.ndarray:
     """(window, site)"""
     step = windows.plant.step
-    length = fitted.spec.lookback
-    if fitted.is_simple_reference:  # it seeks the latest measurement across a gap
-        length = max(length, DAY // step)
-    measured = np.isfinite(windows.past(length))
+    measured = np.isfinite(windows.past(fitted.feed_steps(windows.plant)))
     reports = measured[..., 0].any(axis=1)
     is_fresh = measured[:, -max(_FRESH_FOR // step, 1) :, :, 0].any(axis=1)
     lacks_variable = (~measured.any(axis=1) & ~fitted.quality.never_measured).any(axis=-1)

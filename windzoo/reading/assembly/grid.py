@@ -12,9 +12,8 @@ from windzoo.data import roles
 from windzoo.reading.assembly.readings import TARGET, Readings, check_size
 from windzoo.reading.times.zones import wall_clock
 from windzoo.support.errors import WindzooError
-from windzoo.support.spans import DAY_NS, SECOND_NS, format_span
+from windzoo.support.spans import DAY_NS, MINUTE_NS, SECOND_NS, format_span
 
-MINUTE_NS = 60 * SECOND_NS
 # Shares of an interval. A mean bears gaps better than a sum, which is scaled up to the whole.
 _ENOUGH_FOR_MEAN = 0.5
 _ENOUGH_FOR_SUM = 0.9

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from windzoo.reading.assembly import opening
-from windzoo.reading.assembly.grid import MINUTE_NS, NoGridError, span_text, usual_step
+from windzoo.reading.assembly.grid import NoGridError, span_text, usual_step
 from windzoo.reading.assembly.opening import Hindsight
 from windzoo.reading.assembly.readings import Readings, rows_by_site
 from windzoo.support.errors import WindzooError
-from windzoo.support.spans import DAY_NS, HOUR_NS
+from windzoo.support.spans import DAY_NS, HOUR_NS, MINUTE_NS
 
 # All chosen so that gaps and a few odd rows make no new step.
 _MOST_STRAYS = 0.02

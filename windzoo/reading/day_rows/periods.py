@@ -12,9 +12,8 @@ from windzoo.reading.tables.table import Table
 from windzoo.reading.times.edge_words import says_end, says_start
 from windzoo.reading.times.periods.counted import PER_HOUR
 from windzoo.support.errors import WindzooError, listed
-from windzoo.support.spans import DAY_NS, HOUR_NS
+from windzoo.support.spans import DAY_NS, HOUR_NS, MINUTE_NS
 
-_MINUTE_NS = HOUR_NS // 60
 _STEPS = [HOUR_NS // count for count in PER_HOUR]
 _FEWEST_CLOCKS = 8  # the hours of a short day's daylight
 
@@ -108,7 +107,7 @@ def _clock_times(name: str) -> list[int]:
         hour = int(clock["hour"])
         if clock["half"]:
             hour = hour % 12 + (12 if clock["half"].lower() == "p" else 0)
-        times.append(hour * HOUR_NS + int(clock["minute"]) * _MINUTE_NS)
+        times.append(hour * HOUR_NS + int(clock["minute"]) * MINUTE_NS)
     return times
 
 
@@ -169,7 +168,7 @@ def _timed(columns: list[str], numbers: np.ndarray) -> Periods | None:
         24 * 60 * numbers,
     )
     for minutes in readings_in_minutes:
-        times = minutes.clip(max=2 * 24 * 60).round().astype(np.int64) * _MINUTE_NS
+        times = minutes.clip(max=2 * 24 * 60).round().astype(np.int64) * MINUTE_NS
         times[-1] = times[-1] or DAY_NS
         steps = np.unique(np.diff(times))
         if len(steps) != 1 or steps[0] not in _STEPS:

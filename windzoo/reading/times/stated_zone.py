@@ -12,7 +12,7 @@ import pandas as pd
 from windzoo.reading.tables import cells
 from windzoo.reading.tables.table import Table
 from windzoo.reading.times.written import ZONE_HOURS
-from windzoo.reading.times.zones import is_zone, wall_clock
+from windzoo.reading.times.zones import is_zone, offset_name, wall_clock
 from windzoo.support.errors import note, warn
 
 _KEY = re.compile(
@@ -179,17 +179,10 @@ def _in_text(text: str) -> Statement | None:
     if not letters:
         return None
     minutes = ZONE_HOURS[letters[0]] * 60
-    return Statement(_offset_name(minutes), is_loose=letters[0] not in ("UTC", "GMT"))
+    return Statement(offset_name(minutes), is_loose=letters[0] not in ("UTC", "GMT"))
 
 
 def _fixed(minutes: int, *, is_explicit: bool) -> Statement | None:
     if abs(minutes) > _FARTHEST_MINUTES:
         return None
-    return Statement(_offset_name(minutes), is_explicit)
-
-
-def _offset_name(minutes: int) -> str:
-    if not minutes:
-        return "UTC"
-    hours, rest = divmod(abs(minutes), 60)
-    return f"UTC{'+' if minutes > 0 else '-'}{hours:02}:{rest:02}"
+    return Statement(offset_name(minutes), is_explicit)

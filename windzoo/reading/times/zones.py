@@ -54,9 +54,15 @@ def zone_name(zone: tzinfo) -> str | None:
     offset = zone.utcoffset(None)
     if not offset:
         return None
-    hours, minutes = divmod(abs(offset) // timedelta(minutes=1), 60)
-    sign = "-" if offset < timedelta(0) else "+"
-    return f"UTC{sign}{hours:02}:{minutes:02}"
+    return offset_name(int(offset / timedelta(minutes=1)))
+
+
+def offset_name(minutes: int) -> str:
+    """The name of the zone that is so many minutes ahead of UTC."""
+    if not minutes:
+        return "UTC"
+    hours, rest = divmod(abs(minutes), 60)
+    return f"UTC{'+' if minutes > 0 else '-'}{hours:02}:{rest:02}"
 
 
 def is_zone(name: str) -> bool:

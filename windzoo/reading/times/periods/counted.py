@@ -23,7 +23,7 @@ from windzoo.reading.times.periods.change_days import (
 from windzoo.reading.times.stamps import NO_TIME, Stamps
 from windzoo.reading.times.zones import as_times
 from windzoo.support.errors import WindzooError, warn
-from windzoo.support.spans import DAY_NS, HOUR_NS
+from windzoo.support.spans import DAY_NS, HOUR_NS, MINUTE_NS
 
 PER_HOUR = (1, 2, 3, 4, 6, 12, 60)
 """How many periods an hour may have."""
@@ -37,7 +37,6 @@ _NUMBER = re.compile(r"[A-Za-z]{0,3}[ _]?(\d{1,4})(?::00(?::00)?|[.,]0+)? ?[A-Za
 _HOUR_AND_QUARTER = re.compile(r"H(\d{1,2}) ?Q([1-4])")
 HOUR_RANGE = re.compile(r"(\d{1,2})\s?[-–]\s?(\d{1,2})")
 _MOST_HOURS = 25  # of a day
-_MINUTE_NS = HOUR_NS // 60
 _FIRST_DAYS = 3  # show how periods are counted, so that no later row has a say
 _BEFORE_MIDNIGHT = 12 * HOUR_NS  # noon, which no zone skips or repeats
 
@@ -85,7 +84,7 @@ def are_periods(days: Stamps, numbers: np.ndarray, learned: int | None) -> bool:
     seen = np.unique(_of_first_days(days, numbers))
     if len(seen) < 2 or (np.diff(seen) != 1).any():
         return False
-    if learned and _MINUTE_NS < learned < HOUR_NS:  # minutes as HHMM count one by one too
+    if learned and MINUTE_NS < learned < HOUR_NS:  # minutes as HHMM count one by one too
         return True
     return len(seen) > _MOST_HOURS and _step_of(len(seen)) is not None
 
