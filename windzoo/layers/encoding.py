@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from windzoo.data.description.features import Feature, derive_features
 from windzoo.data.description.spec import Spec
 from windzoo.layers.base import Shape, Tensor, constant, listed_values, serializable
-from windzoo.support.errors import WindzooError, unknown
+from windzoo.support.errors import NotApplicable, WindzooError, unknown
 
 _WIDEST = 10.0  # [scales] a wild reading cannot push a network far from where it was trained
 _LARGEST = 1e18  # its square still fits in single precision
@@ -28,6 +28,7 @@ class Encoded:
         spec: The spec.
         inputs: The `keras.Input`s, by name.
         past: (batch, time, site, feature) Scaled and filled. The target is the first feature.
+            With a lookback of 0 it is `known`, so that a core still has a sequence to read.
         raw: The same in physical units.
         measured: The same shape: 1 where a value was measured, 0 where it was filled.
         known: (batch, context + horizon, site, feature) Scaled and filled.
@@ -49,6 +50,11 @@ class Encoded:
     clock: Tensor = None
     components: Tensor = None
 
+    @property
+    def has_target(self) -> bool:
+        """Whether the first feature of `past` is the target's own history."""
+        return self.spec.holds_target and self.spec.lookback > 0
+
 
 def encode(spec: Spec, *, scaling: str = "standard", needs_history: bool = True) -> Encoded:
     """Make a model's inputs, and the layers that check, derive, fill and scale them.
@@ -56,17 +62,19 @@ def encode(spec: Spec, *, scaling: str = "standard", needs_history: bool = True)
     Args:
         spec: From `make_windows`, or from `Spec.from_arrays`.
         scaling: Of past variables: `"standard"` gives z-scores, `"minmax"` 0 to 1.
-        needs_history: Whether a lookback of 0 is an error.
+        needs_history: Whether the model needs `past`. With a lookback of 0 the known variables
+            then stand in for it, and with none of those it is an error.
     """
     if not isinstance(spec, Spec):
         raise WindzooError(
             f"A builder takes a spec, not a {type(spec).__name__}. Pass `train.spec` of "
             "make_windows, or Spec.from_arrays(X, y)."
         )
-    if needs_history and not spec.lookback:
-        raise WindzooError(
-            "This model forecasts from history, and the lookback is 0. Give --lookback, or use "
-            "the default model, which can forecast from known variables alone."
+    reads_known = needs_history and not spec.lookback
+    if reads_known and not spec.known:
+        raise NotApplicable(
+            "This model needs history or known variables. The lookback is 0, and no variable is "
+            "known ahead: give --lookback, --known or --weather."
         )
     low, high = spec.past_range
     scalings = {
@@ -91,6 +99,10 @@ def encode(spec: Spec, *, scaling: str = "standard", needs_history: bool = True)
         mean = spec.known_mean
         layer = Encode(spec.known_features, mean, mean, spec.known_scale, name="encode_known")
         parts["known"], parts["raw_known"], parts["known_measured"] = layer(inputs["known"])
+    if reads_known:
+        parts["past"] = parts["known"]
+        parts["raw"] = parts["raw_known"]
+        parts["measured"] = parts["known_measured"]
     if "clock" in inputs:
         parts["clock"] = Harmonics(spec.has_seasons, name="encode_clock")(inputs["clock"])
     if spec.components and "components" in inputs:

@@ -111,7 +111,7 @@ def _join_known(x: Encoded, features: Tensor, width: int) -> Tensor:
     hidden = ops.expand_dims(by_step, 2) + layers.Reshape((-1, outputs, _JOIN_UNITS))(state)
     # Filled gaps look like calm readings, so the correction is told what is missing. These weights
     # start at zero, and so do no harm where training has too few gaps to set them.
-    if x.measured is not None:
+    if x.spec.lookback:
         stale = 1 - Freshness(x.spec.step)(x.measured)
         hidden = hidden + _from_zero("join_stale")(ops.expand_dims(stale, 1))
     if x.known is not None:

@@ -55,12 +55,13 @@ def gat_alstm(
     """Graph attention between neighbouring sites in each time slot, then an attention LSTM.
 
     Args:
-        spec: From `make_windows`, or from `Spec.from_arrays`. Several sites need coordinates.
+        spec: From `make_windows`, or from `Spec.from_arrays`.
         quantiles: Levels for a last axis of the output.
         units: The width of the LSTM.
         channels: The features that each head gives a site.
         heads: The number of attention heads.
-        neighbours: Each site is linked to so many of its nearest, both ways.
+        neighbours: Each site is linked to so many of its nearest, both ways. With no coordinates,
+            they are those whose output correlated most with its own in training.
         shared: Whether all slots use one GAT. In the paper each has its own.
         skip: Whether a site's own values also reach its LSTM. In the paper they do not.
         joint_output: Whether one linear layer maps the features of all sites to the forecasts of

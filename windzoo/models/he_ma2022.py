@@ -72,7 +72,7 @@ def attention_bilstm(
         return dropping(dropout)(layer(sequences))
 
     x = encode(spec)
-    pearson = spec.correlations.tolist()
+    pearson = spec.sequence_correlations.tolist()
     select = PearsonSelection(pearson, selection, threshold, name="selection")  # eq. 2
     first = bilstm(select(x.past), "first_bilstm")
     weighted = FeatureAttention(name="feature_attention")(first)  # eq. 6 to 8

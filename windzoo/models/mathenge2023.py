@@ -17,7 +17,7 @@ from windzoo.models.common import PLAIN_ADAM, SEARCH, TRAINING
 from windzoo.options import Quantiles
 from windzoo.physics.avrami import fit_avrami_by_site
 from windzoo.registry import register
-from windzoo.support.errors import WindzooError, warn
+from windzoo.support.errors import NotApplicable, WindzooError, warn
 
 CITATION = (
     "Mathenge, Nderu and Murage (2023). A short-term hybrid wind power forecasting approach using "
@@ -62,7 +62,7 @@ def emd_bilstm_avrami(
         scaling: `"standard"`, or the paper's `"minmax"`.
         bounded: Whether the output keeps between the floor and a stated capacity.
     """
-    x = encode(spec, scaling=scaling)  # eq. 13 or 14
+    x = _encode(spec, scaling)  # eq. 13 or 14
     estimate = _avrami_estimate(x)  # eq. 16
     inputs = [Concatenate()([component, estimate]) for component in _components(x)]
     states = _each_on_its_own(inputs, lambda: Bidirectional(LSTM(units)))
@@ -86,7 +86,7 @@ def emd_bilstm(
     bounded: bool = True,
 ) -> keras.Model:
     """Baseline: a BiLSTM for each EMD component of the target, with no power curve."""
-    x = encode(spec, scaling=scaling)
+    x = _encode(spec, scaling)
     states = _each_on_its_own(_components(x), lambda: Bidirectional(LSTM(units)))
     return head(x, states, quantiles=quantiles, bounded=bounded, name="emd_bilstm")
 
@@ -107,9 +107,19 @@ def emd_lstm(
     bounded: bool = True,
 ) -> keras.Model:
     """Baseline: an LSTM for each EMD component of the target."""
-    x = encode(spec, scaling=scaling)
+    x = _encode(spec, scaling)
     states = _each_on_its_own(_components(x), lambda: LSTM(units))
     return head(x, states, quantiles=quantiles, bounded=bounded, name="emd_lstm")
+
+
+def _encode(spec: Spec, scaling: str) -> Encoded:
+    x = encode(spec, scaling=scaling, needs_history=False)
+    if not spec.lookback:
+        raise NotApplicable(
+            "EMD needs the target's history. The lookback is 0: give --lookback, or choose a "
+            "model that can forecast from known variables alone, such as bilstm."
+        )
+    return x
 
 
 def _each_on_its_own(inputs: list[Tensor], new_layer: Callable[[], keras.Layer]) -> Tensor:
@@ -145,8 +155,8 @@ def _avrami_estimate(x: Encoded) -> Tensor:
     """
     curve = x.spec.power_curve
     if curve is None:
-        raise WindzooError(
-            "The Avrami curve needs a wind speed, and no variable is one. Add it with --past or "
+        raise NotApplicable(
+            "The Avrami curve needs a wind speed. No variable is one: add it with --past or "
             "--known, and if need be say so with --role COLUMN=wind_speed. emd_bilstm needs none."
         )
     rated, k, n = fit_avrami_by_site(curve.speed, curve.power, curve.count)  # eq. 17

@@ -179,7 +179,7 @@ def _s2sae(
     widths = [max(stack.units // 2**level, 1) for level in range(stack.depth)]
 
     x = encode(spec)
-    window = keras.Input((spec.lookback, x.past.shape[-1]))
+    window = keras.Input((x.past.shape[1], x.past.shape[-1]))
     h = window
     for level, width in enumerate(widths, 1):
         gives_vector = level == stack.depth

@@ -121,16 +121,19 @@ def _sequences(model: keras.Model, windows: Any) -> np.ndarray:
     """(sequence, time, feature) What the autoencoder gets from the windows."""
     width = _side(model, "encoder")[0].output_shape[-1]
     encoded = model.get_layer("autoencoder").input
-    past = next(tensor for tensor in model.inputs if tensor.name == "past")
+    inputs = {tensor.name: tensor for tensor in model.inputs}
+    name = "past" if "past" in inputs else "known"
+    sequence = inputs[name]
     most = max(_MOST_VALUES // (encoded.shape[1] * encoded.shape[2] * width), 1)
     if hasattr(windows, "windows"):
-        raw: Tensor = windows.windows.thinned(min(most, len(windows) * windows.batch_size)).past()
+        sample = windows.windows.thinned(min(most, len(windows) * windows.batch_size))
+        raw: Tensor = sample.past() if name == "past" else sample.known()
     else:
         raw = np.asarray(windows, np.float32) if isinstance(windows, np.ndarray | list) else None
-    if raw is None or raw.shape[1:] != past.shape[1:] or not len(raw):
+    if raw is None or raw.shape[1:] != sequence.shape[1:] or not len(raw):
         raise WindzooError(
-            f"pretrain needs the windows that the model was built for, of shape {past.shape}. "
-            "Give it the training set of make_windows, or your X."
+            f"pretrain needs the windows that the model was built for, of shape "
+            f"{sequence.shape}. Give it the training set of make_windows, or your X."
         )
     raw = raw[:: ceil(len(raw) / most)]
-    return np.asarray(PerSite.fold(keras.Model(past, encoded)(raw)))
+    return np.asarray(PerSite.fold(keras.Model(sequence, encoded)(raw)))

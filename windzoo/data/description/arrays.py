@@ -9,6 +9,7 @@ import numpy as np
 
 from windzoo.data.description import statistics
 from windzoo.data.description.features import derive_features, plan_features
+from windzoo.data.description.graph import most_correlated
 from windzoo.data.roles import ROLES
 from windzoo.data.task import Task
 from windzoo.support.errors import WindzooError, unknown
@@ -60,7 +61,9 @@ def describe_arrays(
     mean, scale = statistics.moments(rows)
     latest = features[:, -1]
     following = target[:, 0]
+    of_each_site = following
     if following.shape[1] != latest.shape[1]:
+        of_each_site = latest[..., 0]
         following = np.repeat(following.mean(axis=1, keepdims=True), latest.shape[1], axis=1)
     return dict(  # noqa: C408  (these are the keywords of Spec)
         task=Task(lookback=past.shape[1], horizon=target.shape[1]),
@@ -79,6 +82,7 @@ def describe_arrays(
         roles=dict(roles or {}),
         power_curve=statistics.best_power_curve("past", plan, latest, following),
         coordinates=coordinates,
+        most_correlated=most_correlated(of_each_site, coordinates),
         geographic=coordinates is None or not (np.abs(coordinates) > [90, 360]).any(),
         array_shapes=(X.shape[1:], y.shape[1:]),
     )

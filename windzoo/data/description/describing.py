@@ -11,6 +11,7 @@ from windzoo.data.description import statistics
 from windzoo.data.description.envelope_fit import fit_envelope
 from windzoo.data.description.expected_weather import ExpectedWeather
 from windzoo.data.description.features import derive_features, plan_features
+from windzoo.data.description.graph import most_correlated
 from windzoo.data.description.spec import Components, Spec
 from windzoo.data.description.stand_ins import StandIns
 from windzoo.data.plant import Plant
@@ -31,6 +32,7 @@ class _Weather(NamedTuple):
     power_curve: statistics.PowerCurve | None = None
     stand_ins: StandIns | None = None
     expected: ExpectedWeather | None = None
+    correlations: np.ndarray | None = None
 
 
 def describe_windows(
@@ -74,6 +76,7 @@ def describe_windows(
         known=known,
         known_mean=weather.mean,
         known_scale=weather.scale,
+        known_correlations=weather.correlations,
         roles=roles,
         power_curve=curve,
         stand_ins=weather.stand_ins,
@@ -83,6 +86,7 @@ def describe_windows(
         envelope=fit_envelope(producing, peak) if kind == "solar" else None,
         components=components,
         coordinates=plant.coordinates,
+        most_correlated=most_correlated(plant.target_values, plant.coordinates),
         geographic=plant.geographic,
         kind=kind,
         unit=plant.unit,
@@ -120,7 +124,14 @@ def _describe_weather(
     mean, scale = statistics.moments(all_sites_as_one)
     curve = statistics.best_power_curve("known", plan, known, production)
     expected = ExpectedWeather.fit(known, sample.time_of_day()[:, windows.task.context :].ravel())
-    return _Weather(mean[0], scale[0], curve, StandIns.fit(raw, names, roles), expected)
+    return _Weather(
+        mean=mean[0],
+        scale=scale[0],
+        power_curve=curve,
+        stand_ins=StandIns.fit(raw, names, roles),
+        expected=expected,
+        correlations=statistics.correlations(known, sign * production),
+    )
 
 
 def _note_unusable(values: np.ndarray, variables: Sequence[str], sites: Sequence[str]) -> None:

@@ -14,7 +14,7 @@ from windzoo.data.description.blend import Blend
 from windzoo.data.description.envelope import Envelope
 from windzoo.data.description.expected_weather import ExpectedWeather
 from windzoo.data.description.features import Feature, plan_features
-from windzoo.data.description.graph import distances, nearest_neighbours
+from windzoo.data.description.graph import distances, nearest_neighbours, ranks_apart
 from windzoo.data.description.stand_ins import StandIns
 from windzoo.data.description.statistics import PowerCurve
 from windzoo.data.task import Task
@@ -83,6 +83,8 @@ class Spec:
     blend: Blend | None = None  # from the weather of named providers to `known`
     # By `weather_names`, the usual time from one run to the next [ns], where runs are dated.
     run_intervals: dict[str, int] = field(default_factory=dict)
+    known_correlations: np.ndarray | None = None  # (known feature,) Pearson's r with the target
+    most_correlated: np.ndarray | None = None  # (site, rank) other sites, if none has coordinates
 
     @classmethod
     def from_arrays(
@@ -156,6 +158,20 @@ class Spec:
         return plan_features(self.known, self.roles)
 
     @property
+    def sequence_features(self) -> list[Feature]:
+        """The features that a core reads: the measured ones, or with no lookback the known."""
+        return self.past_features if self.lookback else self.known_features
+
+    @property
+    def sequence_correlations(self) -> np.ndarray:
+        """(feature,) Pearson's r of each of those with the target."""
+        if self.lookback:
+            return self.correlations
+        if self.known_correlations is None:
+            raise _made_earlier("the known variables' correlations with the target")
+        return self.known_correlations
+
+    @property
     def input_shapes(self) -> dict[str, tuple[int, ...]]:
         """The shape of one sample of each input, by name."""
         if self.array_shapes is not None:
@@ -177,15 +193,17 @@ class Spec:
         return self.array_shapes[1] if self.array_shapes else (self.horizon, len(self.sites))
 
     def graph(self, neighbours: int) -> np.ndarray:
-        """(site, site) An adjacency that links each site to its nearest, both ways."""
+        """(site, site) An adjacency that links each site to its nearest, both ways.
+
+        With no coordinates, the nearest are those whose targets correlated most in training.
+        """
         if len(self.sites) == 1:
             return np.zeros((1, 1), np.float32)
-        if self.coordinates is None or np.isnan(self.coordinates).all():
-            raise WindzooError(
-                "This model builds its graph from the sites' coordinates, and there are none. "
-                "Give them with --site-file, or as `coordinates` to Spec.from_arrays."
-            )
-        return nearest_neighbours(distances(self.coordinates, self.geographic), neighbours)
+        if self.coordinates is not None and not np.isnan(self.coordinates).all():
+            return nearest_neighbours(distances(self.coordinates, self.geographic), neighbours)
+        if self.most_correlated is None:
+            raise _made_earlier("coordinates or the sites' correlations")
+        return nearest_neighbours(ranks_apart(self.most_correlated, neighbours), neighbours)
 
     def to_json(self) -> str:
         """The spec as versioned JSON."""
@@ -217,6 +235,13 @@ class Spec:
         if stored["array_shapes"] is not None:
             stored["array_shapes"] = tuple(map(tuple, stored["array_shapes"]))
         return cls(**stored)
+
+
+def _made_earlier(lacking: str) -> WindzooError:
+    return WindzooError(
+        f"This spec was made by an earlier windzoo, without {lacking}. Make it again, with "
+        "make_windows or Spec.from_arrays."
+    )
 
 
 def _plain(value: Any) -> Any:

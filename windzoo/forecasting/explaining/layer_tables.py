@@ -30,7 +30,7 @@ def layer_tables(model: keras.Model, spec: Spec, windows: Windows) -> Tables:
     windows = windows.thinned(int(np.clip(affordable, _LEAST_WINDOWS, _MOST_WINDOWS)))
     inputs = windows.inputs(spec)
     sites = pd.Index(spec.sites, name="site")
-    features = pd.Index([feature.name for feature in spec.past_features], name="variable")
+    features = pd.Index([feature.name for feature in spec.sequence_features], name="variable")
 
     def input_of(layer: keras.Layer) -> Tensor:
         tensors = [keras.ops.convert_to_tensor(inputs[tensor.name]) for tensor in model.inputs]
@@ -58,7 +58,7 @@ def layer_tables(model: keras.Model, spec: Spec, windows: Windows) -> Tables:
             tables["feature_attention"] = _feature_attention(weights)
         elif isinstance(layer, layers.PearsonSelection):
             kept = np.isin(np.arange(len(features)), layer.kept)
-            columns = {"correlation": spec.correlations, "kept": kept}
+            columns = {"correlation": spec.sequence_correlations, "kept": kept}
             tables["selection"] = pd.DataFrame(columns, features)
         elif isinstance(layer, layers.AvramiCurve) and spec.power_curve is not None:
             tables["power_curve"] = _power_curve(layer, spec.power_curve.speed, sites)
