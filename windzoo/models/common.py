@@ -16,8 +16,10 @@ PLAIN_ADAM = {"optimizer": "adam", "schedule": "constant", "loss": "mse", "strid
 SEARCH = {"units": Range(8, 128, log=True), "learning_rate": Range(3e-4, 2e-2, log=True)}
 
 
-def dropping(rate: float) -> keras.layers.Dropout:
+def dropping(
+    rate: float, noise_shape: tuple[int | None, ...] | None = None
+) -> keras.layers.Dropout:
     """A dropout layer, from a user's setting."""
     if not 0 <= rate < 1:
         raise WindzooError(f"The setting dropout is {rate}. Make it at least 0, and below 1.")
-    return keras.layers.Dropout(rate)
+    return keras.layers.Dropout(rate, noise_shape)

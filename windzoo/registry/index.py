@@ -52,6 +52,27 @@ _MUGHEES2023 = (
     "sequence-to-sequence autoencoder for forecasting solar irradiation and wind speed. "
     "Computers, Materials & Continua. doi:10.32604/cmc.2023.038564"
 )
+_ZENG2023 = (
+    "Zeng, Chen, Zhang and Xu (2023). Are Transformers effective for time series forecasting? "
+    "AAAI 37(9), 11121-11128. doi:10.1609/aaai.v37i9.26317"
+)
+_BAI2018 = (
+    "Bai, Kolter and Koltun (2018). An empirical evaluation of generic convolutional and "
+    "recurrent networks for sequence modeling. doi:10.48550/arXiv.1803.01271"
+)
+_DAS2023 = (
+    "Das, Kong, Leach, Mathur, Sen and Yu (2023). Long-term forecasting with TiDE: time-series "
+    "dense encoder. Transactions on Machine Learning Research. doi:10.48550/arXiv.2304.08424"
+)
+_CHALLU2023 = (
+    "Challu, Olivares, Oreshkin, Garza, Mergenthaler-Canseco and Dubrawski (2023). NHITS: neural "
+    "hierarchical interpolation for time series forecasting. AAAI 37(6), 6989-6997. "
+    "doi:10.1609/aaai.v37i6.25854"
+)
+_NIE2023 = (
+    "Nie, Nguyen, Sinthong and Kalagnanam (2023). A time series is worth 64 words: long-term "
+    "forecasting with Transformers. ICLR. doi:10.48550/arXiv.2211.14730"
+)
 _BASELINE_OF_MANSOURY2023 = (
     "A baseline of Mansoury et al. (2023), doi:10.11591/ijece.v13i6.pp6847-6854"
 )
@@ -171,6 +192,36 @@ _INDEX = (
         "windzoo.models.plain",
         "Baseline: one hidden layer over the whole window, the classic back-propagation network.",
         presets=("mansoury2023",),
+    ),
+    Listing(
+        "dlinear",
+        "windzoo.models.modern.dlinear",
+        "Baseline: one linear layer on the target's moving average, and one on the remainder.",
+        citation=_ZENG2023,
+    ),
+    Listing(
+        "tcn",
+        "windzoo.models.modern.tcn",
+        "Baseline: dilated causal convolutions, in as many residual blocks as span the window.",
+        citation=_BAI2018,
+    ),
+    Listing(
+        "tide",
+        "windzoo.models.modern.tide",
+        "Baseline: a dense encoder and decoder, which read the history and the known variables.",
+        citation=_DAS2023,
+    ),
+    Listing(
+        "nhits",
+        "windzoo.models.modern.nhits",
+        "Baseline: stacked MLPs that forecast from coarse to fine, each on what the last one left.",
+        citation=_CHALLU2023,
+    ),
+    Listing(
+        "patchtst",
+        "windzoo.models.modern.patchtst",
+        "Baseline: a Transformer whose tokens are patches of the target's history.",
+        citation=_NIE2023,
     ),
     Listing(
         "ridge",
