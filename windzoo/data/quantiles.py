@@ -17,6 +17,8 @@ from typing import Any
 
 import numpy as np
 
+from windzoo.support.metrics import level_shares
+
 KNOT_LEVELS = (0.01, 0.025, *(round(0.05 * rank, 2) for rank in range(1, 20)), 0.975, 0.99)
 _QUANTILE = re.compile(r"q(0\.\d+|\d(?:\.\d+)?e-\d+)")
 
@@ -35,8 +37,7 @@ def interpolation(levels: Sequence[float], wanted: Sequence[float] | np.ndarray)
 
 def mean_weights(levels: Sequence[float]) -> np.ndarray:
     """(level,) The weights that give the mean: each knot stands for the levels nearest to it."""
-    middles = (np.array(levels[1:]) + levels[:-1]) / 2
-    return np.diff(np.r_[0, middles, 1]).astype(np.float32)
+    return level_shares(levels).astype(np.float32)
 
 
 def probits(levels: Sequence[float] | np.ndarray) -> np.ndarray:

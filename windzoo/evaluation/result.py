@@ -127,7 +127,7 @@ def compare(result: Result, *, baseline: str | None = None, metric: str = "rmse"
         result: What `backtest`, `evaluate` or `score` returned.
         baseline: A model or reference of the result. The default is the best reference, or with
             no references the first model.
-        metric: `"rmse"`, `"mae"`, `"pinball"` or `"imbalance_cost"`.
+        metric: `"rmse"`, `"mae"`, `"pinball"`, `"crps"` or `"imbalance_cost"`.
 
     Returns:
         A row for each other model: `model`, `baseline`, `metric`, its `value`, the `difference`

@@ -21,10 +21,13 @@ class WindzooError(ValueError):
 
     def __init__(self, *args: object) -> None:
         super().__init__(*(worded(each) if isinstance(each, str) else each for each in args))
+        # The first message, which is kept when a caller raises the error again with its context.
+        # A `__cause__` would be lost on the way from a worker process.
+        self.reason = str(self)
 
     def __reduce__(self) -> tuple[Any, ...]:
         # A worker's error is worded already, and is unpickled in a thread that runs no command.
-        return _as_worded, (type(self), self.args)
+        return _as_worded, (type(self), self.args), vars(self)
 
 
 def _as_worded(kind: type[WindzooError], args: tuple[Any, ...]) -> WindzooError:

@@ -58,6 +58,12 @@ def pinball(observed: ArrayLike, quantiles: ArrayLike, levels: Sequence[float]) 
     return _mean(pinball_losses(observed, np.asarray(quantiles), levels)[np.isfinite(observed)])
 
 
+def crps(observed: ArrayLike, quantiles: ArrayLike, levels: Sequence[float]) -> float:
+    """Mean continuous ranked probability score [the target's unit]. See `crps_losses`."""
+    observed = np.asarray(observed, np.float64)
+    return _mean(crps_losses(observed, np.asarray(quantiles), levels)[np.isfinite(observed)])
+
+
 def coverage(observed: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> float:
     """The share of observations that lie in a band, its edges included."""
     _, lower = _pairs(observed, lower)
@@ -74,18 +80,39 @@ def pinball_losses(
     observed: np.ndarray, quantiles: np.ndarray, levels: Sequence[float]
 ) -> np.ndarray:
     """Each row's pinball loss, averaged over the levels on the last axis of `quantiles`."""
-    if quantiles.shape != (*observed.shape, len(levels)):
-        raise ValueError(f"Quantiles {quantiles.shape} do not fit observations {observed.shape}.")
-    total = np.zeros(observed.shape)
-    for column, level in enumerate(levels):  # level by level, so that 99 take no more memory than 1
-        error = observed - quantiles[..., column]
-        total += np.maximum(level * error, (level - 1) * error)
-    return total / len(levels)
+    return _summed_pinball(observed, quantiles, levels, np.ones(len(levels))) / len(levels)
+
+
+def crps_losses(observed: np.ndarray, quantiles: np.ndarray, levels: Sequence[float]) -> np.ndarray:
+    """Each row's CRPS, from its quantiles at these rising levels.
+
+    The CRPS is twice the integral of the pinball loss over all levels from 0 to 1. In the sum that
+    stands for it, each level is weighted by the share of all levels that lie nearest to it.
+    """
+    return 2 * _summed_pinball(observed, quantiles, levels, level_shares(levels))
+
+
+def level_shares(levels: Sequence[float]) -> np.ndarray:
+    """(level,) The share of the range from 0 to 1 that lies nearest to each rising level."""
+    middles = (np.array(levels[1:]) + levels[:-1]) / 2
+    return np.diff(np.r_[0, middles, 1])
 
 
 def inside(observed: np.ndarray, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
     """1 for each row in its band, 0 outside it, and NaN where it has no band."""
     return np.where(np.isnan(lower + upper), np.nan, (lower <= observed) & (observed <= upper))
+
+
+def _summed_pinball(
+    observed: np.ndarray, quantiles: np.ndarray, levels: Sequence[float], weights: np.ndarray
+) -> np.ndarray:
+    if quantiles.shape != (*observed.shape, len(levels)):
+        raise ValueError(f"Quantiles {quantiles.shape} do not fit observations {observed.shape}.")
+    total = np.zeros(observed.shape)
+    for column, level in enumerate(levels):  # level by level, so that 99 take no more memory than 1
+        error = observed - quantiles[..., column]
+        total += weights[column] * np.maximum(level * error, (level - 1) * error)
+    return total
 
 
 def _pairs(observed: ArrayLike, forecast: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 from plants import aging_runs, solar_plant, wind_plant, with_weather
 
 import windzoo
+from windzoo.evaluation.backtest.replay import facts_of
 from windzoo.evaluation.backtest.setups import REFERENCES
 from windzoo.support.errors import quietly
 
@@ -78,6 +80,49 @@ def test_compare_finds_a_real_difference(result):
     )
     assert table.loc["ridge", "p_holm"] < 0.01
     assert (table["p_holm"] >= table["p_value"]).all()
+
+
+def test_crps_weighs_the_three_levels_comes_last_and_can_be_compared(result):
+    _, result = result
+    table = result.forecasts.dropna(subset="observed")
+    by_hand = 0
+    for level, weight in {0.1: 0.3, 0.5: 0.4, 0.9: 0.3}.items():
+        error = table["observed"] - table[f"q{level}"]
+        by_hand += 2 * weight * np.maximum(level * error, (level - 1) * error).mean()
+    assert pooled(result, "crps")["ridge"] == pytest.approx(by_hand, 1e-5)
+    assert set(result.scores.groupby(["model", "site", "step"])["metric"].last()) == {"crps"}
+    tests = windzoo.compare(result, metric="crps").set_index("model")
+    assert tests.loc["ridge", "value"] == pytest.approx(by_hand, 1e-5)
+    assert tests.loc["ridge", "high"] < 0
+
+
+@pytest.mark.parametrize(("quantiles", "levels"), [(None, 0), (5, 5)])
+def test_a_network_s_size_is_that_of_one_member(quantiles, levels):
+    from windzoo.training.serving import serving_model
+
+    train, _, _ = windzoo.make_windows(wind_plant(days=8), lookback=3, horizon=2)
+    members = [windzoo.create_model("lstm", train.spec, quantiles=quantiles) for _ in range(2)]
+    fitted = windzoo.Forecaster.from_keras(members[0]).fitted_
+    ensemble = serving_model(members, fitted.spec, fitted.calibration, None)
+    facts = facts_of(replace(fitted, network=ensemble))
+    of_one = sum(weight.numpy().size for weight in members[0].trainable_weights)
+    assert (facts["parameters"], facts["members"], facts["trained_levels"]) == (of_one, 2, levels)
+
+
+class Unsuited(windzoo.WindzooError):
+    pass
+
+
+def test_a_model_s_refusal_keeps_its_class_and_its_reason_on_the_way_from_a_worker(monkeypatch):
+    def refuse(*_):
+        raise Unsuited("It needs history.")
+
+    monkeypatch.setattr(windzoo.Forecaster, "fit", refuse)
+    with pytest.raises(Unsuited, match=r"^ridge cannot be fitted .* It needs history") as raised:
+        windzoo.backtest(wind_plant(), "ridge", test_from=FROM, references="none", jobs=1)
+    received = pickle.loads(pickle.dumps(raised.value))
+    assert (type(received), received.reason) == (Unsuited, "It needs history.")
+    assert str(received) == str(raised.value)
 
 
 def test_saved_forecasts_score_the_same_and_names_stay_text(result, tmp_path):

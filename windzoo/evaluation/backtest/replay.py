@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 import time
 import warnings
@@ -45,7 +46,7 @@ class Replay(NamedTuple):
         setup: The model and its options, the seed among them.
         table: Its forecast table, with `observed`. Each stage has rows for the sites that had
             reported by its fit, and its total is their sum.
-        facts: Its `parameters`, `seconds`, `lookback` and `uses_weather`.
+        facts: Those of `facts_of`, and `seconds`.
         solar: Whether it took the plant for a solar one.
         warned: The warnings of its last fit.
         providers: The trials of the weather's providers, if its setup asks for them.
@@ -116,13 +117,21 @@ def fixed_task(plant: Plant, options: Options) -> tuple[Task, Options]:
 
 def facts_of(fitted: Fitted) -> dict[str, Any]:
     """The size of a model, and what it sees."""
-    weights = [weight for member in fitted.members for weight in member.trainable_weights]
-    parameters = sum(int(np.prod(weight.shape)) for weight in weights)
-    return {
-        "parameters": parameters or None,
+    facts = {
+        "parameters": None,
+        "members": None,
+        "trained_levels": None,
         "lookback": fitted.spec.lookback,
         "uses_weather": fitted.uses_weather,
     }
+    if fitted.members:
+        member = fitted.members[0]
+        _, *shape = member.output.shape
+        gives_quantiles = len(shape) > len(fitted.spec.output_shape)
+        facts["parameters"] = sum(math.prod(weight.shape) for weight in member.trainable_weights)
+        facts["members"] = len(fitted.members)
+        facts["trained_levels"] = shape[-1] if gives_quantiles else 0
+    return facts
 
 
 def time_of_row(plant: Plant, row: int) -> str:
@@ -139,7 +148,9 @@ def _one_stage(plant: Plant, setup: Setup, stage: Stage) -> Replay:
         _warn_once(warned, earlier=[])  # they may hold the cause
         what = f"The reference {setup.name}" if setup.reference else setup.name
         until = time_of_row(plant, stage.stop)
-        raise WindzooError(f"{what} cannot be fitted on the data before {until}. {error}") from None
+        placed = type(error)(f"{what} cannot be fitted on the data before {until}. {error}")
+        placed.reason = error.reason
+        raise placed from None
     known = with_providers(with_sites(plant, fitted.spec.sites), fitted.spec.providers)
     table = forecast_table(fitted, setup.options, known, stage.issued, observed=True)
     facts = {**facts_of(fitted), "seconds": time.perf_counter() - began}

@@ -119,7 +119,31 @@ def difference_table(rows: Rows, models: ByModel) -> pd.DataFrame:
 
 def seed_table(rows: Rows, models: ByModel) -> pd.DataFrame:
     """Mean ± standard deviation over seeds, with each model's size, time and lookback."""
-    return pd.DataFrame([_seed_row(rows, seeds) for seeds in models.values()]).fillna(MISSING)
+    table = pd.DataFrame([_seed_row(rows, seeds) for seeds in models.values()])
+    firsts = [seeds[0] for seeds in models.values()]
+    if any(first.levels for first in firsts):
+        table[_with_unit("CRPS", rows)] = [
+            _spread(rows, seeds, "crps") if seeds[0].levels else MISSING
+            for seeds in models.values()
+        ]
+    table["Members"] = [_count(first.members) for first in firsts]
+    table["Trained levels"] = [_count(first.trained_levels) for first in firsts]
+    return table.fillna(MISSING)
+
+
+def network_table(models: ByModel) -> pd.DataFrame:
+    """The size of each model that is a network. It is empty if there is none."""
+    return pd.DataFrame(
+        {
+            "Model": _label(first),
+            "Parameters": _count(first.parameters),
+            "Members": _count(first.members),
+            "Trained levels": _count(first.trained_levels),
+            "Lookback (steps)": _count(first.lookback),
+        }
+        for first, *_ in models.values()
+        if first.members
+    )
 
 
 def _seed_row(rows: Rows, seeds: list[ModelForecasts]) -> dict[str, str]:
@@ -127,15 +151,22 @@ def _seed_row(rows: Rows, seeds: list[ModelForecasts]) -> dict[str, str]:
     row = {"Model": _label(first)}
     for metric in METRICS:
         if metric != "pinball" or first.levels:
-            values = pd.Series(seed_scores(rows, seeds, metric))
-            title = f"{_TITLES[metric]} ({rows.unit})" if rows.unit else _TITLES[metric]
-            row[title] = format_spread(values.mean(), values.std())
+            row[_with_unit(_TITLES[metric], rows)] = _spread(rows, seeds, metric)
     seconds = [each.seconds for each in seeds if each.seconds is not None]
     row["Seeds"] = _count(len(seeds))
     row["Parameters"] = _count(first.parameters)
     row["Time (s)"] = f"{np.mean(seconds):,.1f}" if seconds else MISSING
     row["Lookback (steps)"] = _count(first.lookback)
     return row
+
+
+def _with_unit(title: str, rows: Rows) -> str:
+    return f"{title} ({rows.unit})" if rows.unit else title
+
+
+def _spread(rows: Rows, seeds: list[ModelForecasts], metric: str) -> str:
+    values = pd.Series(seed_scores(rows, seeds, metric))
+    return format_spread(values.mean(), values.std())
 
 
 def _count(count: int | None) -> str:

@@ -8,13 +8,14 @@ import numpy as np
 import pandas as pd
 
 from windzoo.evaluation.scoring import significance
-from windzoo.evaluation.scoring.model_forecasts import ByModel, ModelForecasts
+from windzoo.evaluation.scoring.model_forecasts import QUANTILE_LOSSES, ByModel, ModelForecasts
 from windzoo.evaluation.scoring.rows import Rows, instants
 from windzoo.evaluation.scoring.significance import Uncertainty
 from windzoo.support.errors import WindzooError, listed, unknown
 
 METRICS = {"rmse": "RMSE", "mae": "MAE", "pinball": "pinball loss"}
 COST = "imbalance_cost"  # a metric too, where there are costs
+_COMPARABLE = (*METRICS, "crps", COST)
 
 
 def compare_models(
@@ -66,11 +67,11 @@ def summed_costs(rows: Rows, seeds: Sequence[ModelForecasts]) -> tuple[float, fl
 
 def _comparable(models: ByModel, baseline: str | None, metric: str) -> ByModel:
     """The models that have this metric."""
-    if metric not in (*METRICS, COST):
-        raise unknown("metric to compare", metric, [*METRICS, COST])
+    if metric not in _COMPARABLE:
+        raise unknown("metric to compare", metric, _COMPARABLE)
     if baseline is not None and baseline not in models:
         raise unknown("model", baseline, models)
-    if metric == "pinball":
+    if metric in QUANTILE_LOSSES:
         models = {name: seeds for name, seeds in models.items() if seeds[0].levels}
     if len(models) < 2 or (baseline is not None and baseline not in models):
         raise WindzooError(

@@ -15,6 +15,7 @@ from windzoo.data.quantiles import quantile_columns, values_at
 from windzoo.support import metrics
 
 _USUAL_BAND = 0.8  # P10 to P90, the band of the default quantiles
+QUANTILE_LOSSES = {"pinball": metrics.pinball_losses, "crps": metrics.crps_losses}
 
 
 class Band(NamedTuple):
@@ -64,13 +65,16 @@ class ModelForecasts:
         quantiles: (row, level).
         levels: The quantiles' levels, in rising order. A point forecast has none.
         reference: Whether it is a yardstick, and not a model that was asked for.
-        parameters: How many numbers the model learned, where that is known.
-        seconds: The time that fitting and forecasting took [s], likewise.
+        parameters: The trainable weights of one member, if it is a network.
+        seconds: The time that fitting and forecasting took [s], where that is known.
         lookback: How much history it sees [steps], likewise.
         uses_weather: Whether it was given weather forecasts, likewise.
         bid: (row,) Its bids, if it made any.
         party: Whether it is another party's, and so neither a model nor a reference.
         providers: The trials of the weather's named providers.
+        members: How many networks were trained and are averaged, if it is a network.
+        trained_levels: How many quantile levels each was trained to give, likewise. It is 0 for
+            a point forecast, whose band comes from the calibration alone.
     """
 
     name: str
@@ -85,6 +89,8 @@ class ModelForecasts:
     bid: np.ndarray | None = None
     party: bool = False
     providers: Sequence[ProviderTrial] = ()
+    members: int | None = None
+    trained_levels: int | None = None
 
     @classmethod
     def from_table(cls, name: str, table: pd.DataFrame, **facts: Any) -> ModelForecasts:
@@ -131,9 +137,9 @@ class ModelForecasts:
         return low, high
 
     def losses(self, observed: np.ndarray, metric: str) -> np.ndarray:
-        """Each row's part in `rmse` (its squared error), `mae` or `pinball`."""
-        if metric == "pinball":
-            return metrics.pinball_losses(observed, self.quantiles, self.levels)
+        """Each row's part in `rmse` (its squared error), `mae`, `pinball` or `crps`."""
+        if metric in QUANTILE_LOSSES:
+            return QUANTILE_LOSSES[metric](observed, self.quantiles, self.levels)
         error = self.forecast - observed
         return error**2 if metric == "rmse" else np.abs(error)
 

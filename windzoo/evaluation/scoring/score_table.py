@@ -110,6 +110,7 @@ def _scores(model: ModelForecasts, rows: Rows, grid: _Grid) -> _Scores:
         scores["imbalance_cost"] = grid.mean(rows.losses(model, "imbalance_cost"))
     if model.levels:
         scores["pinball"] = grid.mean(model.losses(observed, "pinball"))
+        scores["crps"] = grid.mean(model.losses(observed, "crps"))
     if edges := model.edges():
         low, high = edges
         band = {"coverage": metrics.inside(observed, low, high), "width": high - low}
@@ -180,6 +181,7 @@ def _ratio(above: np.ndarray, below: np.ndarray) -> np.ndarray:
 def _as_table(scores: dict[str, _Scores], grid: _Grid) -> pd.DataFrame:
     """A row for each finite score. Labels are sorted by their positions, not by their text."""
     metric_names = list(dict.fromkeys(metric for own in scores.values() for metric in own))
+    metric_names.sort(key=lambda metric: metric == "crps")  # last, so the others keep their places
     parts = []
     for model, own in enumerate(scores.values()):
         for metric, score in own.items():
