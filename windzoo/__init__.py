@@ -19,9 +19,10 @@ if TYPE_CHECKING:
     from windzoo.evaluation.backtest.backtest import backtest
     from windzoo.evaluation.backtest.evaluate import evaluate
     from windzoo.evaluation.backtest.score import score
+    from windzoo.evaluation.compare import compare
     from windzoo.evaluation.report.picture import plot
-    from windzoo.evaluation.result import compare
-    from windzoo.forecasting.forecaster import Forecaster, load
+    from windzoo.evaluation.storage.opening import load
+    from windzoo.forecasting.forecaster import Forecaster
     from windzoo.models.pretraining import pretrain
     from windzoo.reading.read import read
     from windzoo.registry import create_model, list_models, register
@@ -72,12 +73,12 @@ _HOMES = {
     "audit": "evaluation.audit.audit",
     "backtest": "evaluation.backtest.backtest",
     "check_model": "evaluation.audit.check_model",
-    "compare": "evaluation.result",
+    "compare": "evaluation.compare",
     "create_model": "registry",
     "evaluate": "evaluation.backtest.evaluate",
     "hypermodel": "tuning.tune",
     "list_models": "registry",
-    "load": "forecasting.forecaster",
+    "load": "evaluation.storage.opening",
     "load_model": "training.networks",
     "make_windows": "windows",
     "plot": "evaluation.report.picture",

@@ -12,7 +12,8 @@ import pytest
 import windzoo
 
 pytestmark = pytest.mark.filterwarnings("ignore")
-RELEASES = sorted(Path(__file__).with_name("stored").iterdir())
+STORED = Path(__file__).with_name("stored")
+RELEASES = sorted(STORED.glob("format_*"))
 FORECASTERS = [path for folder in RELEASES for path in sorted(folder.glob("*.windzoo"))]
 
 
@@ -49,6 +50,40 @@ def test_a_stored_search_resumes(folder, tmp_path):
     stored = pd.read_csv(folder / "tuning/trials.csv").set_index("trial")["score"]
     assert len(found.trials) == 3
     np.testing.assert_allclose(found.trials.set_index("trial")["score"][stored.index], stored, 1e-6)
+
+
+def written_scores(folder, found):
+    """The values of a folder's scores.csv, and those of `found` for the same rows."""
+    written = pd.read_csv(folder / "scores.csv", dtype={"step": str})
+    both = written.merge(found, "left", on=["model", "site", "step", "metric"])
+    return both["value_x"], both["value_y"]
+
+
+def test_a_stored_result_gives_its_scores_and_its_forecasts():
+    folder = STORED / "result_1"
+    result = windzoo.load(folder)
+    np.testing.assert_allclose(*written_scores(folder, result.scores), 1e-6, 1e-9)
+    wanted = pd.read_csv(folder / "forecasts.csv").select_dtypes("number")
+    np.testing.assert_allclose(result.forecasts[wanted.columns], wanted, 1e-6)
+    assert result.verdict.startswith("For the total, ridge")
+    assert windzoo.compare(folder)["baseline"].tolist() == ["persistence"]
+
+
+def test_a_result_from_before_the_store_gives_its_tables_and_is_made_whole_by_scoring():
+    """Release 12df0d8 wrote it. Only the pictures were taken out of its report."""
+    folder = STORED / "result_0"
+    result = windzoo.load(folder)
+    assert "Its RMSE is 13.37 against 13.61" in result.verdict
+    assert result.left_out == {"unmeasured": 12}
+    assert "climatology 24.78" in repr(result) and "24.78" in result._repr_html_()
+    assert result.forecasts["valid_time"][0] == pd.Timestamp("2024-01-08T01:00Z")
+    with pytest.raises(windzoo.WindzooError, match=r"lacks the references' .* windzoo\.score"):
+        windzoo.compare(folder)
+
+    plant = windzoo.read(RELEASES[1] / "plant.csv", target="power", site="site")
+    whole = windzoo.score(result.forecasts, plant, references="persistence")
+    tests = windzoo.compare(whole).iloc[0]
+    assert (tests["value"], tests["difference"]) == pytest.approx((13.37, -0.24), abs=0.01)
 
 
 def test_a_keras_model_of_a_newer_format_is_refused(tmp_path):

@@ -14,7 +14,14 @@ from windzoo.options import DEFAULT_MODEL
 if TYPE_CHECKING:
     from windzoo.evaluation.result import Result
 
-RESULT_FILES = ("forecasts.csv", "scores.csv", "report.html", "table.md", "table.tex")
+RESULT_FILES = (
+    "forecasts.csv",
+    "scores.csv",
+    "report.html",
+    "table.md",
+    "table.tex",
+    "result.store",
+)
 
 ResultOut = Annotated[
     Path,

@@ -1,4 +1,4 @@
-"""What a backtest, an evaluation or a scoring gives back, and `compare`, which tests it."""
+"""What a backtest, an evaluation or a scoring gives back."""
 
 from __future__ import annotations
 
@@ -12,14 +12,13 @@ import pandas as pd
 
 from windzoo.evaluation.report.tables import model_table, provider_table, seed_table
 from windzoo.evaluation.report.verdict import Verdict, judge
-from windzoo.evaluation.scoring.comparison import compare_models
 from windzoo.evaluation.scoring.model_forecasts import ModelForecasts, by_name
 from windzoo.evaluation.scoring.rows import Rows
 from windzoo.evaluation.scoring.score_table import score_table
 from windzoo.evaluation.scoring.scored import Scored
 from windzoo.evaluation.scoring.through_time import drift
+from windzoo.evaluation.storage import store
 from windzoo.support import tables
-from windzoo.support.errors import WindzooError
 from windzoo.support.files import PathLike, check_writable, replacing
 
 _SEED_TABLES = {"table.md": tables.markdown, "table.tex": tables.latex}
@@ -83,6 +82,7 @@ class Result:
         """Write `forecasts.csv`, `scores.csv` and `report.html`. Other files in the folder stay.
 
         With `seeds`, the table for a paper is written too, as `table.md` and `table.tex`.
+        `windzoo.load` opens the folder again, from the `result.store` that is written beside them.
         """
         from windzoo.evaluation.report.page import report  # it loads Matplotlib
 
@@ -95,10 +95,14 @@ class Result:
             table = seed_table(self._scored.rows, self._scored.models)
             texts |= {name: as_text(table) for name, as_text in _SEED_TABLES.items()}
         with ExitStack() as drafts:  # no file is replaced until all are written
+            names = [*frames, *texts, store.FILE_NAME]
+            draft = {name: drafts.enter_context(replacing(Path(folder, name))) for name in names}
             for name, frame in frames.items():
-                tables.write_csv(frame, drafts.enter_context(replacing(Path(folder, name))))
+                tables.write_csv(frame, draft[name])
             for name, text in texts.items():
-                drafts.enter_context(replacing(Path(folder, name))).write_text(text, "utf-8")
+                draft[name].write_text(text, "utf-8")
+            digests = {name: store.digest(draft[name]) for name in frames}
+            store.write(draft[store.FILE_NAME], self.forecasts, self._scored, digests)
 
     def __repr__(self) -> str:
         parts = [self.verdict, *([f"Warning: {self._drift}"] if self._drift else [])]
@@ -114,31 +118,3 @@ class Result:
             parts.append(f"<p>{heading}</p>" if heading else "")
             parts.append(table.to_html(index=False, border=0))
         return "".join([*parts, f"<p>{html.escape(self._scored.rows.account())}</p>"])
-
-
-def compare(result: Result, *, baseline: str | None = None, metric: str = "rmse") -> pd.DataFrame:
-    """Test each model of a result against one baseline.
-
-    The test is that of Diebold and Mariano (1995), with the correction of Harvey, Leybourne and
-    Newbold (1997), on the losses of each issue time, pooled over sites and steps. It allows for
-    overlapping horizons, for errors that last, and for the spread between seeds.
-
-    Args:
-        result: What `backtest`, `evaluate` or `score` returned.
-        baseline: A model or reference of the result. The default is the best reference, or with
-            no references the first model.
-        metric: `"rmse"`, `"mae"`, `"pinball"`, `"crps"` or `"imbalance_cost"`.
-
-    Returns:
-        A row for each other model: `model`, `baseline`, `metric`, its `value`, the `difference`
-            from the baseline (below zero is better), the 95% interval of that from `low` to
-            `high`, `statistic`, the two-sided `p_value`, and `p_holm`, adjusted for the number of
-            rows. The last five are NaN where the test period is too short to tell.
-    """
-    if not isinstance(result, Result):
-        raise WindzooError(
-            f"A result is needed, not a {type(result).__name__}. Give what windzoo.backtest, "
-            "evaluate or score returned."
-        )
-    scored = result._scored
-    return compare_models(scored.rows, scored.models, baseline=baseline, metric=metric)

@@ -39,9 +39,14 @@ _MOST_DECIMALS = 9  # so that an error of mere rounding does not widen the table
 
 def model_table(scores: pd.DataFrame, models: ByModel) -> pd.DataFrame:
     """The pooled scores of each model and reference."""
-    table = _readable(pivot(scores))
+    table = pooled_table(scores)
     labels = {name: _label(seeds[0]) for name, seeds in models.items()}
     return table.assign(Model=table["Model"].map(labels))
+
+
+def pooled_table(scores: pd.DataFrame) -> pd.DataFrame:
+    """The pooled scores, under the bare names."""
+    return _readable(pivot(scores))
 
 
 def site_table(scores: pd.DataFrame, model: str) -> pd.DataFrame:

@@ -117,14 +117,15 @@ class Rows:
     """The rows of a forecast table, the same for every model.
 
     Attributes:
-        plant: What was measured.
+        plant: Its names and its clock. In a result that was opened, it has no measurements.
         table: `site`, `issue_time`, `valid_time`, `step` and `observed`.
         intervals: Where each row lies in the plant.
         unit: The unit of the values, or an empty string.
         reasons: Why rows are left out. A row counts under the first reason that holds for it.
-        solar: Whether bands are scored by day too.
+        daylight: (row,) Which rows have any, if the plant is solar.
         capacity: (row,) The stated capacity in the delivered unit, NaN where there is none.
         costs: The imbalance costs, if any were given.
+        sign: With costs, -1 if production is written below zero.
     """
 
     plant: Plant
@@ -132,9 +133,10 @@ class Rows:
     intervals: Intervals
     unit: str
     reasons: dict[str, np.ndarray]
-    solar: bool
+    daylight: np.ndarray | None
     capacity: np.ndarray
     costs: UnitCosts | None = None
+    sign: int = 1
 
     @classmethod
     def of(
@@ -162,7 +164,8 @@ class Rows:
         columns = table[[*KEYS, "step", "observed"]].reset_index(drop=True)
         unit = energy or plant.unit or ""
         capacity = _capacity(columns, plant, intervals, totals_of_listed)
-        rows = cls(plant, columns, intervals, unit, reasons, solar, capacity)
+        daylight = intervals.touch(_daylight(plant)) if solar and plant.step < DAY else None
+        rows = cls(plant, columns, intervals, unit, reasons, daylight, capacity)
         if not rows.pooled.any():
             raise WindzooError(
                 f"No forecast can be scored. {rows.account()} The forecasts are for "
@@ -175,15 +178,16 @@ class Rows:
         begins, ends = edges_of(table, plant)
         costs = np.zeros((2, len(table)))
         costs[:, scored] = delivery.costs.between(plant, begins[scored], ends[scored])
-        return replace(rows, costs=UnitCosts(*costs))
+        return replace(rows, costs=UnitCosts(*costs), sign=production_sign(plant))
 
     def take(self, rows: np.ndarray) -> Rows:
-        """Only the marked rows."""
+        """Only the marked rows, or those at these positions."""
         return replace(
             self,
-            table=self.table[rows].reset_index(drop=True),
+            table=self.table.iloc[rows].reset_index(drop=True),
             intervals=self.intervals.take(rows),
             reasons={reason: marked[rows] for reason, marked in self.reasons.items()},
+            daylight=None if self.daylight is None else self.daylight[rows],
             capacity=self.capacity[rows],
             costs=self.costs and UnitCosts(*(side[rows] for side in self.costs)),
         )
@@ -193,16 +197,12 @@ class Rows:
         if metric != "imbalance_cost":
             return model.losses(self.observed, metric)
         assert self.costs is not None
-        return self.cost_of(model.bids(self.costs.best_level(self._sign)))
+        return self.cost_of(model.bids(self.costs.best_level(self.sign)))
 
     def cost_of(self, bids: np.ndarray) -> np.ndarray:
         """(row,) The imbalance cost of these bids."""
         assert self.costs is not None
-        return self.costs.of(bids, self.observed, self._sign)
-
-    @cached_property
-    def _sign(self) -> int:
-        return production_sign(self.plant)
+        return self.costs.of(bids, self.observed, self.sign)
 
     @cached_property
     def observed(self) -> np.ndarray:
@@ -250,10 +250,7 @@ class Rows:
     @cached_property
     def by_day(self) -> np.ndarray | None:
         """(row,) Which rows have daylight; None unless the plant is solar and some have none."""
-        if not self.solar or self.plant.step >= DAY:
-            return None
-        day = self.intervals.touch(_daylight(self.plant))
-        return None if day.all() else day
+        return None if self.daylight is None or self.daylight.all() else self.daylight
 
 
 def _capacity(
