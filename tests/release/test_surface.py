@@ -40,7 +40,7 @@ RETURNED = {
     "Batches": "spec plant split",
     "Encoded": "past raw measured known raw_known known_measured clock components inputs spec",
     "Explanation": "plot save",
-    "Result": "forecasts scores verdict left_out save",
+    "Result": "forecasts scores verdict left_out plot save",
     "Tuning": "trials settings score",
 }
 PROTOCOLS = {"Batches": "__len__ __getitem__", "Explanation": "__len__ __getitem__ __iter__ items"}

@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from contextlib import ExitStack
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from windzoo.evaluation.report.tables import model_table, provider_table, seed_table
@@ -19,6 +21,7 @@ from windzoo.evaluation.scoring.scored import Scored
 from windzoo.evaluation.scoring.through_time import drift
 from windzoo.evaluation.storage import store
 from windzoo.support import tables
+from windzoo.support.errors import unknown
 from windzoo.support.files import PathLike, check_writable, replacing
 
 _SEED_TABLES = {"table.md": tables.markdown, "table.tex": tables.latex}
@@ -77,6 +80,33 @@ class Result:
             (header, *body), _ = tables.cells(provider_table(judged.rows, leader))
             found["Weather providers"] = pd.DataFrame(body, columns=header)
         return found
+
+    def plot(self, ax: Any = None, *, site: str | None = None) -> Any:
+        """Draw the best model's forecasts and band, over a stretch whose error is typical.
+
+        Args:
+            ax: Matplotlib axes to draw on. They get `site`, or else the total or the first site.
+            site: Draw only this site, or `"total"`. By default, any total and the first sites.
+
+        Returns:
+            The Matplotlib figure; or else `ax`, so that a notebook does not show its figure twice.
+        """
+        from windzoo.evaluation.report import figures  # it loads Matplotlib
+
+        rows = self._scored.rows
+        model = self._scored.models[self._verdict.leader][0]
+        if site is not None:
+            names = rows.table["site"].astype(str)
+            scored = list(names[np.isfinite(rows.observed)].unique())
+            if str(site) not in scored:
+                raise unknown("scored site", str(site), scored)
+            chosen = (names == str(site)).to_numpy()
+            rows = rows.take(chosen)
+            model = model.take(chosen)
+        if ax is None:
+            return figures.forecasts(rows, model)
+        figures.forecasts_on(ax, rows, model)
+        return ax
 
     def save(self, folder: PathLike) -> None:
         """Write `forecasts.csv`, `scores.csv` and `report.html`. Other files in the folder stay.

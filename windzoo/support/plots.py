@@ -17,6 +17,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from windzoo.support.errors import WindzooError
+
 INK = "#1f2933"
 GREY = "#7b8794"
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c6d31")
@@ -89,6 +91,19 @@ def canvas(
             axes.get_yticklabels()
 
 
+@contextmanager
+def on_axes(axes: object) -> Iterator[None]:
+    """Draw inside the block on a user's axes. They keep their own style, and gain a legend."""
+    if not isinstance(axes, Axes):
+        raise WindzooError(
+            f"ax must be one Matplotlib Axes, not a {type(axes).__name__}. Give one of those that "
+            "plt.subplots returns."
+        )
+    with mpl.rc_context({"text.parse_math": False}):
+        yield
+        axes.legend(*_labelled(axes), ncols=2, fontsize="small")
+
+
 def render(figure: matplotlib.figure.Figure, form: str = "svg") -> bytes:
     """A figure as the bytes of an `svg` or `png` file."""
     buffer = io.BytesIO()
@@ -99,10 +114,14 @@ def render(figure: matplotlib.figure.Figure, form: str = "svg") -> bytes:
 
 def legend(axes: Axes, columns: int = 5) -> None:
     """Put the labels of these axes below the whole figure, where they hide nothing."""
+    axes.figure.legend(*_labelled(axes), loc="outside lower center", ncols=columns)
+
+
+def _labelled(axes: Axes) -> tuple[list[Any], list[str]]:
+    """What is drawn under a name, and those names."""
     drawn: list[Any] = [*axes.lines, *axes.collections, *axes.containers]
     named = [one for one in drawn if not str(one.get_label()).startswith(_AUTOMATIC_LABELS)]
-    labels = [str(one.get_label()) for one in named]
-    axes.figure.legend(named, labels, loc="outside lower center", ncols=columns)
+    return named, [str(one.get_label()) for one in named]
 
 
 def time_axis(axes: Axes, times: Any) -> np.ndarray:

@@ -40,7 +40,7 @@ def test_it_draws_a_table_from_a_file_on_a_user_s_axes(table, tmp_path):
     table[table["site"] != "total"].to_csv(tmp_path / "bid.csv")
     figure = Figure()
     left, right = figure.subplots(1, 2)
-    assert windzoo.plot(pd.read_csv(tmp_path / "bid.csv"), PLANT, ax=left) is figure
+    assert windzoo.plot(pd.read_csv(tmp_path / "bid.csv"), PLANT, ax=left) is left
     windzoo.plot(table, PLANT, site="$x^$", ax=right)
     figure.savefig(tmp_path / "a.svg")  # the name is no formula
     np.testing.assert_allclose(
@@ -49,3 +49,34 @@ def test_it_draws_a_table_from_a_file_on_a_user_s_axes(table, tmp_path):
     assert not left.collections  # quantiles do not add up
     with pytest.raises(windzoo.WindzooError, match="no site 'C'"):
         windzoo.plot(table, PLANT, site="C")
+
+
+@pytest.fixture(scope="module")
+def result():
+    rows = PLANT.to_frame()["power"].rename_axis(["valid_time", "site"]).reset_index()
+    table = rows.assign(model="_$y^$", forecast=rows.pop("power") + 1)
+    return windzoo.score(table, PLANT)
+
+
+def test_a_result_draws_its_forecasts_in_a_figure_that_pyplot_does_not_show_again(result):
+    from matplotlib import pyplot
+
+    open_figures = pyplot.get_fignums()
+    figure = result.plot()
+    assert [axes.get_title("left") for axes in figure.axes] == ["$x^$", "B"]
+    assert figure._repr_png_().startswith(b"\x89PNG") and pyplot.get_fignums() == open_figures
+
+
+def test_a_result_draws_one_site_on_a_user_s_axes(result, tmp_path):
+    figure = Figure()
+    left, right = both = figure.subplots(1, 2)
+    assert result.plot(left) is left
+    result.plot(ax=right, site="B")
+    figure.savefig(tmp_path / "a.svg")  # the names are no formulas
+    assert [left.get_title(), right.get_title()] == ["$x^$", "B"]
+    assert [text.get_text() for text in right.get_legend().get_texts()] == ["observed", "_$y^$"]
+    np.testing.assert_allclose(drawn(right)["_$y^$"], PLANT.target_values[::2, 1] + 1, 1e-6)
+    with pytest.raises(windzoo.WindzooError, match="no scored site 'C'"):
+        result.plot(site="C")
+    with pytest.raises(windzoo.WindzooError, match="one Matplotlib Axes, not a ndarray"):
+        result.plot(both)

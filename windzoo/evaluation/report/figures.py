@@ -29,17 +29,28 @@ _SHORTEST_DRAWN_APART = 4  # shorter forecasts are joined to one line
 
 def forecasts(rows: Rows, model: ModelForecasts) -> plots.Figure:
     """A typical stretch of forecasts with their band, at the first few sites."""
+    panels = _panels(rows, model)[:_MOST_PANELS]
+    size = (9, 1.1 + 1.9 * len(panels))
+    with plots.canvas(len(panels), size=size, sharex=True, squeeze=False) as (figure, grid):
+        for axes, shown in zip(grid[:, 0], panels, strict=True):
+            _draw_site(axes, rows, model, shown)
+        plots.legend(grid[0, 0])
+    return figure
+
+
+def forecasts_on(axes: Any, rows: Rows, model: ModelForecasts) -> None:
+    """The first panel of `forecasts`, on a user's axes."""
+    with plots.on_axes(axes):
+        _draw_site(axes, rows, model, _panels(rows, model)[0])
+
+
+def _panels(rows: Rows, model: ModelForecasts) -> list[np.ndarray]:
+    """Each site's rows of a typical stretch, after the total's."""
     shown = _typical_stretch(rows, model)
     site = rows.intervals.site[shown]
     total = len(rows.plant.sites)
     total_first = sorted(set(site), key=lambda index: -1 if index == total else index)
-    sites = total_first[:_MOST_PANELS]
-    size = (9, 1.1 + 1.9 * len(sites))
-    with plots.canvas(len(sites), size=size, sharex=True, squeeze=False) as (figure, grid):
-        for axes, index in zip(grid[:, 0], sites, strict=True):
-            _draw_site(axes, rows, model, shown[site == index])
-        plots.legend(grid[0, 0])
-    return figure
+    return [shown[site == index] for index in total_first]
 
 
 def _typical_stretch(rows: Rows, model: ModelForecasts) -> np.ndarray:
@@ -82,11 +93,16 @@ def _draw_site(axes: Any, rows: Rows, model: ModelForecasts, shown: np.ndarray) 
     line = {"lw": 1, "marker": marker, "color": plots.INK, "label": "observed"}
     axes.plot(apart(x, gaps), apart(table["observed"].to_numpy(), gaps), **line)
     x = apart(x, breaks)
-    axes.plot(x, apart(model.forecast[shown], breaks), marker=marker, label=model.name)
+    colour = plots.COLOURS[0]
+    axes.plot(
+        x, apart(model.forecast[shown], breaks), color=colour, marker=marker, label=model.name
+    )
     if edges := model.edges():
         low, high = (apart(edge[shown], breaks) for edge in edges)
-        axes.fill_between(x, low, high, alpha=0.22, lw=0, label=str(choose_band(model.levels)))
-    axes.set(title=str(table["site"].iloc[0]), ylabel=rows.unit)
+        band = str(choose_band(model.levels))
+        axes.fill_between(x, low, high, color=colour, alpha=0.22, lw=0, label=band)
+    axes.set_title(str(table["site"].iloc[0]), parse_math=False)
+    axes.set_ylabel(rows.unit, parse_math=False)
     axes.margins(x=0.01)
 
 

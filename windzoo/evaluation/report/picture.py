@@ -43,7 +43,7 @@ def plot(table: pd.DataFrame, plant: Plant, *, site: str | None = None, ax: Any 
         ax: Matplotlib axes to draw on. They get `site`, or else the total.
 
     Returns:
-        The Matplotlib figure.
+        The Matplotlib figure; or else `ax`, so that a notebook does not show its figure twice.
     """
     check_plant(plant)
     table = _last_forecast(table, plant)
@@ -55,9 +55,9 @@ def plot(table: pd.DataFrame, plant: Plant, *, site: str | None = None, ax: Any 
     shown = list(panels.values())[:_MOST_PANELS]
     sites = list(table["site"].unique())
     if ax is not None:
-        _draw(ax, shown[0], plant, sites)
-        ax.legend()
-        return ax.figure
+        with plots.on_axes(ax):
+            _draw(ax, shown[0], plant, sites)
+        return ax
     size = (9, 1.3 + 1.7 * len(shown))
     with plots.canvas(len(shown), size=size, sharex=True, squeeze=False) as (figure, grid):
         for axes, rows in zip(grid[:, 0], shown, strict=False):
