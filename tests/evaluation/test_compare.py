@@ -92,6 +92,22 @@ def test_the_same_instants_meet_whatever_the_stamps_the_zone_and_the_other_sites
     pd.testing.assert_frame_equal(found, windzoo.compare(together))
 
 
+@pytest.mark.parametrize(
+    ("column", "names"),
+    [
+        (None, ["sharp"]),
+        ("forecast", ["sharp (1)", "sharp (2)"]),
+        ("q0.9", ["sharp (1)", "sharp (2)"]),
+    ],
+)
+def test_more_levels_make_no_other_model_but_one_other_value_does(sharp, column, names):
+    again = table_of("sharp", 2, levels=(0.1, 0.5, 0.7, 0.9))
+    if column:
+        again.loc[17, column] += 0.01
+    found = windzoo.compare(sharp, scored(again, table_of("blunt", 5)), baseline="blunt")
+    assert found["model"].tolist() == names
+
+
 @pytest.mark.parametrize("metric", ["pinball", "crps"])
 def test_quantiles_are_compared_on_the_levels_that_all_have(sharp, metric):
     twin = scored(table_of("twin", 2, levels=(0.01, 0.1, 0.5, 0.7, 0.9)))

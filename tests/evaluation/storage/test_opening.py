@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 from plants import aging_runs, solar_plant, wind_plant, with_weather
 
 import windzoo
-from windzoo.evaluation.report.page import report
 from windzoo.evaluation.storage import store
 from windzoo.support.errors import quietly
 from windzoo.support.pages import Page
@@ -111,15 +110,17 @@ def test_a_user_s_own_columns_do_not_stop_the_saving(folder):
     assert windzoo.load(folder).forecasts["7"].fillna("").tolist()[:3] == ["", "1", "a"]
 
 
-def test_the_report_gives_a_network_s_size(folder):
+def test_the_report_and_the_seed_table_give_a_network_s_size(folder):
     result = windzoo.load(folder)
     ridge, *_ = result._scored.models["ridge"]
     network = replace(ridge, parameters=1234, members=5, trained_levels=23)
-    for seeded in (True, False):
-        models = result._scored.models | {"ridge": [network]}
-        page = report(replace(result._scored, models=models, seeded=seeded), result._verdict, None)
-        text = " ".join(re.sub("<[^>]*>", " ", page.html()).split())
-        assert re.search(r"Members Trained levels .* 1,234 (\S+ )*5 23 ", text)
+    result._scored.models["ridge"] = [network]
+    result.save(folder)
+    page = " ".join(re.sub("<[^>]*>", " ", (folder / "report.html").read_text()).split())
+    assert "Parameters Members Trained levels Lookback (steps) ridge 1,234 5 23 48" in page
+    header, _, row, _ = (line.split("|") for line in (folder / "table.md").read_text().splitlines())
+    cells = {title.strip(): cell.strip() for title, cell in zip(header, row, strict=True)}
+    assert (cells["Parameters"], cells["Members"], cells["Trained levels"]) == ("1,234", "5", "23")
 
 
 def test_a_newer_format_is_refused(folder):

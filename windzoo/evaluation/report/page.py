@@ -12,11 +12,6 @@ from windzoo.support.pages import Page
 from windzoo.support.spans import format_span
 from windzoo.support.wording import counted
 
-_SIZES = (
-    "Parameters are the trainable weights of one member. Trained levels are the quantiles that it "
-    "was trained to give, and 0 means a point forecast."
-)
-
 
 def report(scored: Scored, verdict: Verdict, drift: str | None) -> Page:
     """The verdict first, then what it rests on. `drift` is any warning about recent errors."""
@@ -84,17 +79,22 @@ def report(scored: Scored, verdict: Verdict, drift: str | None) -> Page:
             "their number. Below zero is better; a p above 0.05 could be chance.",
             digits=3,
         )
-    networks = tables.network_table(scored.models)
     if scored.seeded:
         page.heading("Seeds")
-        sizes = "" if networks.empty else f" {_SIZES}"
+        # These stand under Networks, and would make this table wider than the page.
+        sizes = ["Parameters", "Members", "Trained levels"]
         page.table(
-            tables.seed_table(rows, scored.models),
-            f"Mean ± standard deviation over the seeds.{sizes}",
+            tables.seed_table(rows, scored.models).drop(columns=sizes),
+            "Mean ± standard deviation over the seeds.",
         )
-    elif not networks.empty:
+    networks = tables.network_table(scored.models)
+    if not networks.empty:
         page.heading("Networks")
-        page.table(networks, _SIZES)
+        page.table(
+            networks,
+            "Parameters are the trainable weights of one member. Trained levels are the quantiles "
+            "that it was trained to give, and 0 means a point forecast.",
+        )
 
     page.heading("What was scored")
     page.bullets([f"{rows.account()} All models are scored on the same rows.", *scored.notes])

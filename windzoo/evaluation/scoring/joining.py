@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -70,26 +70,26 @@ def _at_levels(model: ModelForecasts, levels: tuple[float, ...]) -> ModelForecas
 def _add(versions: _Versions, label: str, seeds: list[ModelForecasts]) -> None:
     """Add a result's model, unless it is there already. A reference anywhere stays a reference."""
     for earlier, known in versions.items():
-        if len(known) == len(seeds) and all(map(_same, known, seeds)):
-            if seeds[0].reference:
-                versions[earlier] = seeds
-            return
+        for fuller, part in ((known, seeds), (seeds, known)):
+            if len(fuller) == len(part) and all(map(_holds, fuller, part)):
+                reference = known[0].reference or seeds[0].reference
+                versions[earlier] = [replace(each, reference=reference) for each in fuller]
+                return
     versions[label] = seeds
 
 
-def _same(one: ModelForecasts, other: ModelForecasts) -> bool:
-    if one.levels != other.levels or (one.bid is None) != (other.bid is None):
+def _holds(fuller: ModelForecasts, part: ModelForecasts) -> bool:
+    """Whether it has every value of `part`. It may have more levels, and bids besides."""
+    if not set(part.levels) <= set(fuller.levels):
         return False
-    slack = _ROUNDING * np.abs(one.forecast).mean()
-    return all(
-        np.allclose(own, others, rtol=_ROUNDING, atol=slack, equal_nan=True)
-        for own, others in zip(_values(one), _values(other), strict=True)
-    )
-
-
-def _values(model: ModelForecasts) -> Sequence[np.ndarray]:
-    bids = [] if model.bid is None else [model.bid]
-    return [model.forecast, model.quantiles, *bids]
+    columns = [fuller.levels.index(level) for level in part.levels]
+    pairs = [(fuller.forecast, part.forecast), (fuller.quantiles[:, columns], part.quantiles)]
+    if part.bid is not None:
+        if fuller.bid is None:
+            return False
+        pairs.append((fuller.bid, part.bid))
+    slack = _ROUNDING * np.abs(part.forecast).mean()
+    return all(np.allclose(*pair, rtol=_ROUNDING, atol=slack, equal_nan=True) for pair in pairs)
 
 
 def _named_apart(by_name: Mapping[str, _Versions]) -> ByModel:
