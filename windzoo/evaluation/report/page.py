@@ -81,8 +81,19 @@ def report(scored: Scored, verdict: Verdict, drift: str | None) -> Page:
         )
     if scored.seeded:
         page.heading("Seeds")
+        # These stand under Networks, and would make this table wider than the page.
+        sizes = ["Parameters", "Members", "Trained levels"]
         page.table(
-            tables.seed_table(rows, scored.models), "Mean ± standard deviation over the seeds."
+            tables.seed_table(rows, scored.models).drop(columns=sizes),
+            "Mean ± standard deviation over the seeds.",
+        )
+    networks = tables.network_table(scored.models)
+    if not networks.empty:
+        page.heading("Networks")
+        page.table(
+            networks,
+            "Parameters are the trainable weights of one member. Trained levels are the quantiles "
+            "that it was trained to give, and 0 means a point forecast.",
         )
 
     page.heading("What was scored")
