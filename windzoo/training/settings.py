@@ -13,6 +13,7 @@ from windzoo.data.description.spec import Spec
 from windzoo.data.quantiles import mean_weights
 from windzoo.registry import Training
 from windzoo.support.errors import unknown
+from windzoo.training.fused_adam import FusedAdam
 from windzoo.training.loop import Loss
 
 _LOSSES = ("pinball", "pinball+mse", "mse", "mae")
@@ -58,7 +59,9 @@ def optimizer_for(training: Training, batches: int) -> keras.optimizers.Optimize
             warmup_steps=warm_up,
         )
     if name == "adamw":
-        config["weight_decay"] = training.weight_decay
+        return FusedAdam(**config, decoupled_decay=training.weight_decay)
+    if name == "adam":
+        return FusedAdam(**config)
     return keras.optimizers.get({"class_name": name, "config": config})
 
 
