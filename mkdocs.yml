@@ -67,6 +67,7 @@ nav:
       - emd_bilstm_avrami: models/emd_bilstm_avrami.md
       - s2sae_bilstm: models/s2sae_bilstm.md
       - attention_bilstm: models/attention_bilstm.md
+      - Modern baselines: models/modern.md
       - References and classical models: baselines.md
       - Explaining a model: explain.md
       - Your own model: own-model.md
