@@ -27,6 +27,9 @@ _NZ_FARMS = {
     "west_wind": (-41.276, 174.660),
     "white_hill": (-45.753, 168.272),
 }
+# ECMWF's numbers of the variables in GEFCom2014's solar track.
+_ECMWF_PARAMETERS = (78, 79, 134, 157, 164, 165, 166, 167, 169, 175, 178, 228)
+_KW_PER_MW = 1000
 
 
 def la_haute_borne() -> Plant:
@@ -36,6 +39,106 @@ def la_haute_borne() -> Plant:
     January to March 2014 and January 2015; the months between them are missing.
     """
     return read(sample.SCADA, **sample.OPTIONS)
+
+
+def la_haute_borne_full(folder: PathLike | None = None) -> Plant:
+    """All of 2014 and 2015 at La Haute Borne, read as the sample is (Etalab Open Licence 2.0).
+
+    Args:
+        folder: Holds the file under `la_haute_borne/`. If not, the file is downloaded.
+    """
+    return read(sources.LA_HAUTE_BORNE.fetch(folder), **sample.OPTIONS)
+
+
+def gefcom_wind(folder: PathLike | None = None) -> Plant:
+    """GEFCom2014's ten wind farms: hourly power as a share of capacity, 2012 and 2013.
+
+    The known variables are forecasts of the wind's u and v [m/s] at 10 m and 100 m.
+
+    Args:
+        folder: Holds the 21 files under `gefcom2014_wind/`. If not, they are downloaded.
+    """
+    return read(
+        [source.fetch(folder) for source in sources.GEFCOM_WIND],
+        target="TARGETVAR",
+        site="ZONEID",
+        known=["U10", "V10", "U100", "V100"],
+        capacity=1,
+        stamps="end",
+        kind="wind",
+    )
+
+
+def gefcom_solar(folder: PathLike | None = None) -> Plant:
+    """GEFCom2014's three solar plants: hourly power as a share of capacity, for 27 months.
+
+    It runs from April 2012 to June 2014. The known variables are twelve of ECMWF's forecasts,
+    with running totals turned into hourly amounts.
+
+    Args:
+        folder: Holds `gefcom2014_solar/gefcom2014-solar.csv`. If not, the file is downloaded.
+    """
+    return read(
+        sources.GEFCOM_SOLAR.fetch(folder),
+        target="Power",
+        known=[f"VAR{number}" for number in _ECMWF_PARAMETERS],
+        stamps="end",
+        kind="solar",
+    )
+
+
+def pvod(folder: PathLike | None = None) -> Plant:
+    """Seven PV stations in Hebei at 15 minutes, July 2018 to June 2019, with a weather forecast.
+
+    The target is the output as a share of the stated capacity. One station exceeds that, so the
+    plant states no ceiling. The data is that of Yao et al. (2021).
+
+    Args:
+        folder: Holds the eight files under `pvod/`. If not, they are downloaded.
+    """
+    facts = pd.read_csv(sources.PVOD_METADATA.fetch(folder), index_col="Station_ID")
+    facts = facts.loc[list(sources.PVOD_STATIONS)]
+    stations = []
+    for station, source in sources.PVOD_STATIONS.items():
+        rows = pd.read_csv(source.fetch(folder)).drop_duplicates("date_time")
+        stations.append(
+            rows.filter(regex="^nwp_").assign(
+                time=pd.to_datetime(rows["date_time"], utc=True),
+                site=station,
+                share=_KW_PER_MW * rows["power"] / facts.loc[station, "Capacity"],
+            )
+        )
+    table = pd.concat(stations, ignore_index=True)
+    return read(
+        table,
+        time="time",
+        target="share",
+        site="site",
+        known=list(table.filter(regex="^nwp_")),
+        site_file=facts[["Latitude", "Longitude"]].reset_index(names="site"),
+        stamps="start",
+        timezone="Asia/Shanghai",
+        kind="solar",
+    )
+
+
+def state_grid(folder: PathLike | None = None) -> Plant:
+    """Power [MW] of a PV station of 110 MW in China at 15 minutes, 2019 and 2020.
+
+    It is solar site 5 of Chen and Xu (2022), who give no zone or place.
+
+    Args:
+        folder: Holds `state_grid/solar_site_5.xlsx`. If not, the file is downloaded.
+    """
+    table = pd.read_excel(sources.STATE_GRID.fetch(folder), engine="calamine", na_values=["--"])
+    return read(
+        pd.DataFrame({"time": table.iloc[:, 0], "power": table["Power (MW)"]}),
+        time="time",
+        target="power",
+        stamps="start",
+        unit="MW",
+        kind="solar",
+    )
 
 
 def al_wind(folder: PathLike | None = None) -> Plant:

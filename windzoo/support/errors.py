@@ -27,6 +27,10 @@ class WindzooError(ValueError):
         return _as_worded, (type(self), self.args)
 
 
+class NotApplicable(WindzooError):
+    """A model cannot forecast this task, as EMD cannot with no history."""
+
+
 def _as_worded(kind: type[WindzooError], args: tuple[Any, ...]) -> WindzooError:
     return kind.__new__(kind, *args)
 
