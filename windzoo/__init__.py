@@ -26,6 +26,8 @@ if TYPE_CHECKING:
     from windzoo.reading.read import read
     from windzoo.registry import create_model, list_models, register
     from windzoo.support.errors import WindzooError, WindzooWarning
+    from windzoo.tasks.benchmark import benchmark
+    from windzoo.tasks.catalogue import list_tasks
     from windzoo.training.networks import load_model
     from windzoo.tuning.tune import hypermodel, tune
     from windzoo.windows import make_windows
@@ -40,6 +42,7 @@ __all__ = [
     "WindzooWarning",
     "audit",
     "backtest",
+    "benchmark",
     "check_model",
     "compare",
     "create_model",
@@ -48,6 +51,7 @@ __all__ = [
     "hypermodel",
     "layers",
     "list_models",
+    "list_tasks",
     "load",
     "load_model",
     "losses",
@@ -71,12 +75,14 @@ _HOMES = {
     "WindzooWarning": "support.errors",
     "audit": "evaluation.audit.audit",
     "backtest": "evaluation.backtest.backtest",
+    "benchmark": "tasks.benchmark",
     "check_model": "evaluation.audit.check_model",
     "compare": "evaluation.result",
     "create_model": "registry",
     "evaluate": "evaluation.backtest.evaluate",
     "hypermodel": "tuning.tune",
     "list_models": "registry",
+    "list_tasks": "tasks.catalogue",
     "load": "forecasting.forecaster",
     "load_model": "training.networks",
     "make_windows": "windows",

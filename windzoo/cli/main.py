@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # Each is the function of that name in the module of that name.
 COMMANDS = (
     "demo", "inspect", "forecast", "fit", "predict", "backtest", "score", "audit", "tune",
-    "export", "reproduce", "weather", "models",
+    "export", "benchmark", "reproduce", "weather", "models",
 )  # fmt: skip
 BAD_INPUT = 2
 INTERRUPTED = 128 + signal.SIGINT

@@ -20,9 +20,10 @@ Tone = Literal["good", "bad", "neutral"]
 
 
 class Page:
-    """A page, built from top to bottom."""
+    """A page, built from top to bottom. A `wide` one is for tables with many columns."""
 
-    def __init__(self, title: str, subtitle: str = "") -> None:
+    def __init__(self, title: str, subtitle: str = "", *, wide: bool = False) -> None:
+        self._wide = wide
         self._title = title
         self._subtitle = subtitle
         self._blocks: list[dict[str, Any]] = []
@@ -69,7 +70,14 @@ class Page:
         template = jinja2.Template(
             source, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined
         )
-        return template.render(title=self._title, subtitle=self._subtitle, blocks=self._blocks)
+        return template.render(
+            title=self._title,
+            subtitle=self._subtitle,
+            wide=self._wide,
+            blocks=self._blocks,
+            is_bold=lambda cell: isinstance(cell, tables.Bold),
+            is_remark=lambda cell: isinstance(cell, tables.Remark),
+        )
 
     def save(self, path: PathLike) -> None:
         """Write the page, whole or not at all."""

@@ -34,6 +34,7 @@ _LATEX = str.maketrans(
         "±": r"$\pm$",
         "²": r"$^2$",
         "†": r"$\dagger$",
+        "‡": r"$\ddagger$",
         "×": r"$\times$",
         "−": "$-$",
         "–": "--",
@@ -42,6 +43,18 @@ _LATEX = str.maketrans(
 MISSING = "–"
 _FIGURE = re.compile(rf"[-+−<]? ?\d[\d.,e+\-± %†]*|{MISSING}|")
 _MOST_LEADING_ZEROS = 4  # after the decimal point; a smaller number gets an exponent
+
+
+class Marked(str):
+    """A figure with signs or words beside it. Its column still counts as one of figures."""
+
+
+class Bold(Marked):
+    """A figure that stands out. A DataFrame keeps this type only with `dtype=object`."""
+
+
+class Remark(str):
+    """Words that stand in place of a figure. Its column still counts as one of figures."""
 
 
 def guard(text: str) -> str:
@@ -111,12 +124,18 @@ def decimals_for(value: float, digits: int) -> int:
 def cells(frame: pd.DataFrame, digits: int = 4) -> tuple[list[list[str]], list[bool]]:
     """A table's text for reading, header first, and whether each column holds figures."""
     rows = [[_cell(value, digits) for value in row] for row in frame.astype(object).to_numpy()]
-    figures = [all(_FIGURE.fullmatch(row[at]) for row in rows) for at in range(frame.shape[1])]
+    figures = [all(_is_figure(row[at]) for row in rows) for at in range(frame.shape[1])]
     header = [_cell(str(name), digits) for name in frame.columns]
     return [header, *rows], figures
 
 
+def _is_figure(text: str) -> bool:
+    return isinstance(text, Marked | Remark) or bool(_FIGURE.fullmatch(text))
+
+
 def _cell(value: Any, digits: int) -> str:
+    if isinstance(value, Marked | Remark):
+        return type(value)(" ".join(value.split()))
     if pd.isna(value):
         return MISSING
     if isinstance(value, bool | np.bool_):
@@ -129,7 +148,7 @@ def _cell(value: Any, digits: int) -> str:
 def markdown(frame: pd.DataFrame, digits: int = 4) -> str:
     """A table in Markdown, padded so that it reads well in a terminal too."""
     rows, figures = cells(frame, digits)
-    rows = [[_escape_markdown(text) for text in row] for row in rows]
+    rows = [[_markdown_cell(text) for text in row] for row in rows]
     widths = [max(3, *map(len, column)) for column in zip(*rows, strict=True)]
     layout = list(zip(widths, figures, strict=True))
     rows.insert(1, ["-" * (width - 1) + (":" if right else "-") for width, right in layout])
@@ -143,7 +162,12 @@ def markdown(frame: pd.DataFrame, digits: int = 4) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in padded)
 
 
-def _escape_markdown(text: str) -> str:
+def _markdown_cell(text: str) -> str:
+    return f"**{escape_markdown(text)}**" if isinstance(text, Bold) else escape_markdown(text)
+
+
+def escape_markdown(text: str) -> str:
+    """A line of text that Markdown shows as it is."""
     text = _MARKDOWN.sub(lambda sign: "\\" + sign[0], text)
     return re.sub(r"&(?=#?\w+;)", "&amp;", text).replace("<", "&lt;")
 
@@ -151,7 +175,18 @@ def _escape_markdown(text: str) -> str:
 def latex(frame: pd.DataFrame, digits: int = 4) -> str:
     """A table as a LaTeX `tabular`, for the package `booktabs`."""
     rows, figures = cells(frame, digits)
-    header, *body = (" & ".join(text.translate(_LATEX) for text in row) + r" \\" for row in rows)
+    header, *body = (" & ".join(map(_latex_cell, row)) + r" \\" for row in rows)
     columns = "".join("r" if right else "l" for right in figures)
     lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *body]
     return "\n".join([*lines, r"\bottomrule", r"\end{tabular}", ""])
+
+
+def _latex_cell(text: str) -> str:
+    if isinstance(text, Bold):
+        return rf"\textbf{{\boldmath {escape_latex(text)}}}"
+    return escape_latex(text)
+
+
+def escape_latex(text: str) -> str:
+    """A line of text that LaTeX sets as it is."""
+    return text.translate(_LATEX)

@@ -3,11 +3,6 @@
 from __future__ import annotations
 
 import json
-import os
-import platform
-import re
-import sys
-from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
@@ -19,8 +14,7 @@ from windzoo.papers.experiments.experiment import Experiment
 from windzoo.papers.experiments.run import Outcome
 from windzoo.papers.tables.results import Results
 from windzoo.papers.tables.training import converged, learned
-
-_LIBRARIES = ("windzoo", "tensorflow", "keras", "scikit-learn", "numpy", "EMD-signal")
+from windzoo.support.parallel import machine
 
 
 def with_record(
@@ -40,8 +34,8 @@ def with_record(
         "cpu_seconds": round(cpu_seconds, 1),
         "data": experiment.data,
         "data_sha256": data_sha256,
-        "versions": _versions(),
-        "hardware": _hardware(),
+        "versions": machine.versions(),
+        "hardware": machine.hardware(),
         "ahead": experiment.ahead,
     }
     return outcome | {"record": np.array(json.dumps(record))}
@@ -75,28 +69,3 @@ def _training_record(experiment: Experiment) -> dict[str, Any]:
         "penalty": experiment.penalty,
         "pretrain": training.pretrain,
     }
-
-
-def _versions() -> str:
-    found = [f"Python {platform.python_version()}"]
-    for name in _LIBRARIES:
-        try:
-            found.append(f"{name} {version(name)}")
-        except PackageNotFoundError:  # TensorFlow is also published under other names
-            continue
-    return ", ".join(found)
-
-
-def _hardware() -> str:
-    tensorflow = sys.modules.get("tensorflow")
-    gpus = len(tensorflow.config.get_visible_devices("GPU")) if tensorflow else 0
-    return f"{_processor()} ({platform.machine()}), {os.cpu_count()} cores, {gpus or 'no'} GPU"
-
-
-def _processor() -> str:
-    description = Path("/proc/cpuinfo")  # on Linux, `platform` does not know the processor's name
-    if description.is_file():
-        match = re.search(r"model name\s*: (?P<name>.*)", description.read_text())
-        if match:
-            return match["name"]
-    return platform.processor()
