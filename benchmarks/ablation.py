@@ -6,11 +6,13 @@ No test period is read into a model. The result goes to benchmarks/results/ablat
 """
 
 import sys
-from pathlib import Path
 
-from tasks import TASKS, pooled, record
+from measuring import record
+from publishing import SCRATCH
 
 import windzoo
+from windzoo.cli.messages import on_stderr
+from windzoo.tasks.catalogue import choose_tasks
 
 CHANGES = {
     "as it is": {},
@@ -19,15 +21,24 @@ CHANGES = {
     "no mixing of sites": {"mix_sites": False},
 }
 
+
+def main(data: str, *names: str) -> None:
+    for task in choose_tasks(names or None):
+        changes = dict(CHANGES)
+        if task.lookback != 0:  # only the sites' weather is mixed
+            del changes["no mixing of sites"]
+        models = [("default", {"members": 1, **settings}) for settings in changes.values()]
+        board = windzoo.benchmark(
+            models, task.name, data=data, out=SCRATCH, validation=True, references="none"
+        )
+        rows = [
+            {"task": task.name, "change": change, "metric": task.metric}
+            | {"score": run.scores.get(task.metric)}
+            for change, run in zip(changes, board.runs, strict=True)
+        ]
+        record("ablation", rows, ["task", "change"])
+
+
 if __name__ == "__main__":
-    for name in sys.argv[2:] or TASKS:
-        task = TASKS[name]
-        plant = task.read(Path(sys.argv[1]))
-        plant = plant.rows(0, plant.index_of_stamp(task.test_from, ""))
-        for change, settings in CHANGES.items():
-            if "mix_sites" in settings and not plant.known:
-                continue
-            options = {"settings": {"members": 1, **settings}, "references": "none", **task.options}
-            scores = pooled(windzoo.backtest(plant, test_from=task.validate_from, **options).scores)
-            row = {"task": name, "change": change, "metric": task.metric}
-            record("ablation", [row | {"score": scores[task.metric].iloc[0]}], ["task", "change"])
+    with on_stderr():
+        main(*sys.argv[1:])

@@ -18,13 +18,14 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from farms import DAY, FARMS, four_farms
-from tasks import RESULTS, TASKS
+from measuring import RESULTS
 
 import windzoo
 from windzoo.forecasting.fitted import Fitted
 from windzoo.support import metrics
 from windzoo.support.files import write_text
 from windzoo.support.tables import markdown, write_csv
+from windzoo.tasks.catalogue import TASKS
 
 MODELS = ["default", "gat_bilstm", "gat_alstm", "emd_bilstm_avrami", "s2sae_bilstm"]
 MODELS += ["attention_bilstm", "ridge", "boosted_trees", "climatology"]

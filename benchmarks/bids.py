@@ -13,10 +13,10 @@ from typing import Any
 
 import numpy as np
 from farms import Farms, run
-from tasks import TASKS
 
 from windzoo.forecasting.delivery.table import forecast_table
 from windzoo.options import DeliveryOptions
+from windzoo.tasks.catalogue import TASKS
 
 COSTS = [(30, 10), (10, 30), (15, 10), (90, 10)]  # of being short, and long
 

@@ -12,11 +12,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from PyEMD import EMD
-from tasks import TASKS
 
 from windzoo.physics import decompose
 from windzoo.physics.emd import SIFTINGS
 from windzoo.support.tables import markdown, write_csv
+from windzoo.tasks.catalogue import TASKS
 
 LENGTH, COMPONENTS, WINDOWS_EACH = 256, 5, 250
 

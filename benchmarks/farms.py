@@ -9,12 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from tasks import TASKS, record
+from measuring import record
 
 import windzoo
 from windzoo.data.runs import Runs
 from windzoo.forecasting.fitted import Fitted
 from windzoo.support.tables import markdown
+from windzoo.tasks.catalogue import TASKS
 
 FARMS = 4
 DAY = 24  # [steps]

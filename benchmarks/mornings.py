@@ -20,8 +20,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from measuring import record
 from scipy.signal import lfilter
-from tasks import record
 
 import windzoo
 from windzoo.cli.main import run

@@ -16,10 +16,11 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from measuring import measured, record
 from scipy.signal import lfilter
-from tasks import TASKS, measured, record
 
 import windzoo
+from windzoo.datasets import sources
 from windzoo.support.parallel import WORKER_ENVIRONMENT
 
 YEAR = 52_560
@@ -72,7 +73,7 @@ def seconds_of_one(case, data):
 
 def inspection(copies, data, folder):
     """La Haute Borne's file, with copies of its turbines under other names."""
-    header, rows = TASKS["la_haute_borne"].paths(data)[0].read_bytes().split(b"\n", 1)
+    header, rows = sources.LA_HAUTE_BORNE.fetch(data).read_bytes().split(b"\n", 1)
     copied = (rows.replace(b"R807", b"R8%d7" % copy) for copy in range(copies))
     (folder / "scada.csv").write_bytes(header + b"\n" + b"".join(copied))
     return measured([sys.executable, "-m", "windzoo", "inspect", folder / "scada.csv"])

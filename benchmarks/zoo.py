@@ -1,29 +1,43 @@
-"""The five architectures and the references on the La Haute Borne task, with default settings.
+"""Make the scores that ship with windzoo, and the leaderboard in benchmarks/results/leaderboard.
 
-    python benchmarks/zoo.py DATA [MODEL...]
+    python benchmarks/zoo.py DATA [MODEL...] [--task A,B] [--seeds N]
 
-The result goes to benchmarks/results/zoo.csv and .md.
+With no model named, it runs what the shipped scores lack. A named model runs again, unless nothing
+that decides its result has changed. Scores ship after each model, and a stopped run resumes.
 """
 
 import sys
-import tempfile
-from pathlib import Path
 
-import pandas as pd
-from tasks import TASKS, measured, pooled, record
+from publishing import SCRATCH, arguments, lacking_tasks, publish
 
-FIVE = ["gat_bilstm", "gat_alstm", "emd_bilstm_avrami", "s2sae_bilstm", "attention_bilstm"]
-REFERENCES = ["persistence", "blend", "ridge", "boosted_trees"]
+import windzoo
+from windzoo.cli.messages import on_stderr
+from windzoo.evaluation.backtest.setups import REFERENCES
+from windzoo.tasks.catalogue import TASKS, choose_tasks
+
+FIVE = ["gat_bilstm", "gat_alstm", "attention_bilstm", "emd_bilstm_avrami", "s2sae_bilstm"]
+MODERN = ["dlinear", "tcn", "tide", "nhits", "patchtst"]
+MODELS = [*REFERENCES, "default", *MODERN, *FIVE]
+
+
+def main() -> int:
+    options = arguments(__doc__, "MODEL").parse_args()
+    tasks = choose_tasks(options.task or list(TASKS))
+    failures = 0
+    for model in options.models or MODELS:
+        seeds = 1 if model in REFERENCES else options.seeds
+        wanted = tasks if options.models else lacking_tasks(model, tasks, seeds)
+        if not wanted:
+            continue
+        names = [task.name for task in wanted]
+        board = windzoo.benchmark(
+            model, names, seeds=seeds, data=options.data, out=SCRATCH, jobs=options.jobs
+        )
+        publish(board)
+        failures += len(board.failures)
+    return int(failures > 0)
+
 
 if __name__ == "__main__":
-    data = Path(sys.argv[1])
-    sites = data / "la_haute_borne/la-haute-borne_asset_table.csv"
-    for model in sys.argv[2:] or FIVE + REFERENCES:
-        with tempfile.TemporaryDirectory() as out:
-            options = ["--site-file", sites, "--model", model, "--references", "none", "--out", out]
-            cost = measured(
-                [sys.executable, "-m", "windzoo", *TASKS["la_haute_borne"].command(data), *options]
-            )
-            scores = pooled(pd.read_csv(Path(out, "scores.csv"), dtype={"step": str})).iloc[0]
-        row = {"model": model, **scores[["rmse", "mae", "pinball", "coverage"]], **cost}
-        record("zoo", [row], ["model"])
+    with on_stderr():
+        sys.exit(main())
