@@ -84,7 +84,6 @@ _HOMES = {
     "hypermodel": "tuning.tune",
     "list_models": "registry",
     "list_tasks": "tasks.catalogue",
-    "load": "forecasting.forecaster",
     "load": "evaluation.storage.opening",
     "load_model": "training.networks",
     "make_windows": "windows",

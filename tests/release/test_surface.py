@@ -40,6 +40,7 @@ RETURNED = {
     "Batches": "spec plant split",
     "Encoded": "past raw measured known raw_known known_measured clock components inputs spec",
     "Explanation": "plot save",
+    "Leaderboard": "scores failures markdown latex save",
     "Result": "forecasts scores verdict left_out plot save",
     "Tuning": "trials settings score",
 }
@@ -79,6 +80,7 @@ def examples():
         "Batches": train,
         "Encoded": windzoo.layers.encode(train.spec),
         "Explanation": forecaster.explain(plant),
+        "Leaderboard": windzoo.benchmark("none"),
         "Result": windzoo.score(forecasts, plant, references="none"),
         "Tuning": Tuning(pd.DataFrame(), {}, 0.0),
     }
