@@ -26,6 +26,7 @@ _FLOAT = r"""\begin{{table*}}
 \caption{{{caption}}}
 \label{{tab:windzoo-{name}}}
 \smallskip
+\setlength{{\tabcolsep}}{{3pt}}
 \providecommand{{\resizebox}}[3]{{#3}}
 \resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{%
 {tabular}}}

@@ -56,9 +56,9 @@ def detail_tables(tasks: Sequence[BenchmarkTask], rows: Sequence[Row]) -> list[T
     """CRPS, coverage, time and size, for each task."""
 
     def by_task(shown: Sequence[Row], write: Callable[[Cell], str]) -> dict[str, list[str]]:
-        cells = {(row, cell.task.name): write(cell) for row in shown for cell in row.scored}
         return {
-            task.title: [cells.get((row, task.name), MISSING) for row in shown] for task in tasks
+            task.title: [_detail(row.cells.get(task.name), write) for row in shown]
+            for task in tasks
         }
 
     crps = by_task(rows, lambda cell: _crps(cell, scored_on(cell.task, rows)))
@@ -132,6 +132,14 @@ def _score(cell: Cell | None, decimals: int, numbered_reasons: list[str]) -> str
     if cell.records[0].sees_recent_power:
         text += _SEES_RECENT_POWER
     return Bold(text) if cell.is_best else Marked(text)
+
+
+def _detail(cell: Cell | None, write: Callable[[Cell], str]) -> str:
+    if cell is None:
+        return MISSING
+    if cell.is_scored:
+        return write(cell)
+    return Remark(_NOT_APPLICABLE if _reason(cell) else "failed")
 
 
 def _crps(cell: Cell, column: Sequence[Cell]) -> str:
