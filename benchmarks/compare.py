@@ -6,8 +6,10 @@ The peers are the extra `peers`. With none named, LightGBM and NHITS run where t
 them. Each task's scores ship as its runs end, and the leaderboard is written again.
 """
 
+import shutil
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 from peer_runs import HERE, run_peer
 from peers import PEERS
@@ -31,10 +33,11 @@ def run_seeds(peer: str, task: BenchmarkTask, options) -> list[Record]:
         first = plant.index_of_stamp(task.test_from, "test_from")
         plant = replace(plant.rows(0, first + SMOKE_FORECASTS * task.horizon), rows_ahead=0)
     code = [file.read_bytes() for file in sorted([HERE / "peer_runs.py", *HERE.glob("peers/*.py")])]
+    data = [fingerprint.plant_digest(plant), task.options, task.test_from]
     records = []
     for seed in range(1 if peer == "chronos2" else options.seeds):  # it draws nothing at random
         blank = Record(task.name, peer, "peer", seed)
-        key = fingerprint.digest(blank, plant, task.options, task.test_from, code, options.smoke)
+        key = fingerprint.digest(blank, data, code, options.smoke)
         record = cache.load(CACHE, key)
         if record is None:
             record = run_peer(blank, task, plant, options.peer_python, options.smoke)
@@ -52,6 +55,9 @@ def main() -> int:
     options = parser.parse_args()
     if unknown := set(options.models) - set(PEERS):
         parser.error(f"There is no peer {min(unknown)}. Choose from {', '.join(PEERS)}.")
+    if not (python := shutil.which(options.peer_python)):
+        parser.error(f"There is no program {options.peer_python}.")
+    options.peer_python = str(Path(python).absolute())  # a peer runs in another folder
     tasks = choose_tasks(options.task or list_tasks())
     calls = [
         (peer, task, options)

@@ -1,4 +1,5 @@
 import importlib
+import os
 import subprocess
 import sys
 import threading
@@ -85,6 +86,19 @@ def test_what_has_no_stable_form_has_no_digest():
     lock = threading.Lock()
     with pytest.raises(NoDigest, match="lock"):
         digest(lambda: lock)
+
+
+def test_a_plant_that_is_read_in_another_process_has_the_same_digest():
+    program = f"""
+import pandas, windzoo, {fingerprint.__name__} as fingerprint
+table = pandas.DataFrame({{name: range(30) for name in ["power", *"abcdefgh"]}}) % 7
+table["time"] = pandas.date_range("2024-01-01", periods=30, freq="h")
+plant = windzoo.read(table, target="power", past=list("abcd"), known=list("efgh"))
+print(fingerprint.plant_digest(plant))
+"""
+    command = [sys.executable, "-c", program]
+    environments = [os.environ | {"PYTHONHASHSEED": seed} for seed in "12"]
+    assert len({subprocess.check_output(command, env=each) for each in environments}) == 1
 
 
 VALUES = st.recursive(st.none() | st.integers(0, 11) | st.text("1a:", max_size=2), st.lists)

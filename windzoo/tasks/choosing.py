@@ -58,14 +58,14 @@ def is_built_in(entry: Entry) -> bool:
 
 
 def _as_pairs(models: Entries) -> list[ModelWithSettings]:
-    given: Sequence[Any]
+    given: list[Any]
     if isinstance(models, str):
         given = [name.strip() for name in models.split(",") if name.strip()]
     elif _is_pair(models) or not isinstance(models, Sequence):
         given = [models]
     else:
-        given = models
-    if list(given) == ["none"]:
+        given = list(models)
+    if given == ["none"]:
         return []
     return [each if _is_pair(each) else (each, {}) for each in given]
 

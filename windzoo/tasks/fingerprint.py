@@ -8,6 +8,7 @@ import functools
 import hashlib
 import importlib
 import inspect
+import json
 import site
 import sys
 import sysconfig
@@ -19,6 +20,8 @@ from typing import Any
 
 import joblib
 import numpy as np
+
+from windzoo.data.plant import Plant
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 # These parts only read, draw, write or choose. What the readers give has a digest of its own.
@@ -71,6 +74,12 @@ def digest(*things: Any) -> str:
     except RecursionError as error:
         raise NoDigest("objects that are nested too deeply") from error
     return total.hexdigest()
+
+
+def plant_digest(plant: Plant) -> str:
+    """That of a plant. The order of the keys in its recipe differs between processes."""
+    recipe = json.dumps(plant.recipe, sort_keys=True, default=str)
+    return digest(dataclasses.replace(plant, recipe={}), recipe)
 
 
 def source_of(builder: Any) -> bytes:

@@ -74,7 +74,7 @@ def run_all(
 
 def _keys(runs: Sequence[Run]) -> dict[Run, str]:
     """The cache's key of each run that can have one."""
-    plants = {plant: fingerprint.digest(plant) for plant in {run.plant for run in runs}}
+    plants = {plant: fingerprint.plant_digest(plant) for plant in {run.plant for run in runs}}
     versions = machine.versions()
     keys = {}
     for run in runs:
