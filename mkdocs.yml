@@ -72,6 +72,7 @@ nav:
       - Explaining a model: explain.md
       - Your own model: own-model.md
   - Research:
+      - The benchmark: benchmark.md
       - Benchmarks: benchmarks.md
       - The papers, reproduced: reproduction.md
       - Data sets: datasets.md
