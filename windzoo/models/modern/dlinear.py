@@ -24,7 +24,7 @@ CITATION = (
     citation=CITATION,
     search={"kernel": Range(3, 49), "learning_rate": Range(1e-3, 3e-2, log=True)},
     training=Training(lookback=series.lookback, epochs=10, learning_rate=1e-2),
-    adapt=series.batches,
+    adapt=series.training,
 )
 def dlinear(
     spec: Spec, *, quantiles: Quantiles | None = None, kernel: int = 25, bounded: bool = True

@@ -37,7 +37,7 @@ _HIDDEN_LAYERS = 2  # in a block, as in the paper
         "learning_rate": Range(3e-4, 1e-2, log=True),
     },
     training=Training(lookback=series.lookback, epochs=8, learning_rate=2e-3),
-    adapt=series.batches,
+    adapt=series.training,
 )
 def nhits(
     spec: Spec,

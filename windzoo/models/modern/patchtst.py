@@ -34,7 +34,7 @@ _MOMENTUM = 0.9  # of the batch norms: Keras's 0.99 would still be settling when
         "learning_rate": Range(3e-4, 1e-2, log=True),
     },
     training=Training(lookback=series.lookback, epochs=8, learning_rate=3e-3),
-    adapt=series.batches,
+    adapt=series.training,
 )
 def patchtst(
     spec: Spec,

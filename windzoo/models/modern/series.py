@@ -24,7 +24,8 @@ _LOOKBACK_RANGE = (96, 336)  # [steps] the two lookbacks that the papers most of
 _LOOKBACK_IN_DAYS = 28  # for daily data
 _SERIES_IN_A_BATCH = 128  # as in PatchTST's paper
 _BATCH_RANGE = (4, 64)  # [windows]
-_DRAWS_OF_A_TARGET = 4  # in an epoch, from history; chosen on validation periods
+_DRAWS_OF_A_TARGET = 4  # in an epoch, so that a lone site still gives some thousand windows
+_EPOCHS_WITH_WEATHER = 20  # which has more to teach than history; chosen on validation periods
 _MOST_SERIES_IN_AN_EPOCH = 20_000  # which bounds the time of a fit
 
 
@@ -35,15 +36,16 @@ def lookback(step: pd.Timedelta, horizon: int) -> int:
     return int(np.clip(max(DAY // step, horizon), *_LOOKBACK_RANGE))
 
 
-def batches(plant: Plant, horizon: int) -> dict[str, Any]:
+def training(plant: Plant, horizon: int) -> dict[str, Any]:
     """Settings of `Training` that give a batch and an epoch a like size on any plant."""
     sites = len(plant.sites)
     series = int(plant.has_target.sum()) * sites
     stride_for_time = round(series / _MOST_SERIES_IN_AN_EPOCH)
-    return {
+    chosen = {
         "batch_size": int(np.clip(_SERIES_IN_A_BATCH // sites, *_BATCH_RANGE)),
         "stride": max(horizon // _DRAWS_OF_A_TARGET, stride_for_time, 1),
     }
+    return chosen | {"epochs": _EPOCHS_WITH_WEATHER} if plant.known else chosen
 
 
 def check_sizes(least: int = 1, **settings: Any) -> None:

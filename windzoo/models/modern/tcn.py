@@ -28,7 +28,7 @@ _WHOLE_CHANNELS = (None, 1, None, None)  # the paper's spatial dropout: alike at
     citation=CITATION,
     search={**SEARCH, "kernel": (2, 5), "dropout": Range(0.0, 0.4)},
     training=Training(lookback=series.lookback, epochs=8, learning_rate=5e-3),
-    adapt=series.batches,
+    adapt=series.training,
 )
 def tcn(
     spec: Spec,
@@ -55,6 +55,9 @@ def tcn(
     series.check_sizes(least=2, kernel=kernel)
     x = encode(spec)
     hidden = x.past
+    if not spec.lookback:  # like weather gives each site another output, and no history tells which
+        site = ops.expand_dims(series.site_attributes(x), 1)
+        hidden = ops.concatenate([hidden, ops.repeat(site, hidden.shape[1], axis=1)], axis=-1)
     for dilation in dilations(x.past.shape[1], kernel):
         hidden = _residual_block(hidden, units, kernel, dilation, dropout)
     features = hidden[:, -1] if spec.lookback else hidden[:, -spec.horizon :]

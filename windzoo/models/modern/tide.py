@@ -33,7 +33,7 @@ _PROJECTION_UNITS = 32  # of the feature projection's hidden layer, which runs a
         "learning_rate": Range(3e-4, 1e-2, log=True),
     },
     training=Training(lookback=series.lookback, epochs=8, learning_rate=3e-3),
-    adapt=series.batches,
+    adapt=series.training,
 )
 def tide(
     spec: Spec,
