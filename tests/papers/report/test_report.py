@@ -66,6 +66,7 @@ def paper(plant, experiment):
             Explanation([cell("explained")], "With a cause.", shown_by=cell("near")),
             Explanation([cell("halved")], "With half a cause.", shown_by=cell("half")),
             Explanation([cell("tried")], "In vain.", shown_by=cell("halved")),
+            Explanation([cell("tried")], "With too strong a cause.", shown_by=cell("leaky")),
             Explanation([cell("tried")], "Of another metric.", cell("near"), metrics=["rmse"]),
         ],
     )

@@ -28,8 +28,8 @@ _COLUMNS = ["table", "model", "case", "metric", "published", AS_PUBLISHED, "stat
 
 METHOD = (
     f"A cause counts as measured if a run with it comes within {TOLERANCE:.0%} of the published "
-    "value, and as partly explaining it if that run closes half of the gap. A cause that fits "
-    "need not be what the authors did."
+    "value, and as partly explaining it if that run closes half of the gap without passing it. "
+    "A cause that fits need not be what the authors did."
 )
 
 
@@ -62,9 +62,9 @@ def gaps_frame(
 def _finding(
     results: Results, cell: Cell, metric: str, published: float, offered: Sequence[Explanation]
 ) -> _Finding:
-    gap = abs(_mean(results, cell, metric) - published)
+    gap = _mean(results, cell, metric) - published
     allowed = TOLERANCE * abs(published)
-    if gap <= allowed:
+    if abs(gap) <= allowed:
         return _Finding(NEAR, "")
 
     tried = []
@@ -76,20 +76,20 @@ def _finding(
         value = _mean(results, explanation.shown_by, metric)
         if isfinite(value):
             tried.append(f"That gives {format_number(value)}.")
-            gaps_left.append(abs(value - published))
+            gaps_left.append(value - published)
 
     outcomes = results.outcomes(cell, AS_PUBLISHED)
     scores = [score(outcome, metric) for outcome in outcomes]
     unlearned = count_unlearned(outcomes)
     status = UNEXPLAINED
-    if any(left <= allowed for left in gaps_left):
+    if any(abs(left) <= allowed for left in gaps_left):
         status = MEASURED
     elif scores and not unlearned and min(scores) <= published <= max(scores):
         status = AMONG_SEEDS
         tried.append(
             f"Our seeds give {format_number(min(scores))} to {format_number(max(scores))}."
         )
-    elif any(left <= gap / 2 for left in gaps_left):
+    elif any(0 <= left / gap <= 0.5 for left in gaps_left):
         status = PARTLY
     if unlearned:
         tried.append(f"{unlearned} of our {len(outcomes)} seeds did not learn.")
