@@ -11,7 +11,7 @@ from windzoo.papers.harness import cache
 from windzoo.papers.harness.planning import plan
 from windzoo.papers.judging.auditing import uses_the_future
 from windzoo.papers.methods.inputs import spec_of
-from windzoo.papers.protocols.mughees2023 import methods
+from windzoo.papers.protocols.mughees2023 import methods, published
 from windzoo.papers.protocols.mughees2023.each_step import with_each_output
 from windzoo.papers.protocols.mughees2023.published import BIDIRECTIONAL, MODELS, PROPOSED, WIND
 from windzoo.papers.protocols.mughees2023.tables import tables
@@ -92,3 +92,8 @@ def test_errors_in_the_highest_hour_give_the_least_rmse_of_equation_3(hours):
     outcome = run.outcome(forecast)
     least = methods.least_relative_rmse(run.but(settings={"r2": score(outcome, "r2")}))
     assert least["least_relative_rmse"] == pytest.approx(score(outcome, "relative_rmse"), rel=1e-4)
+
+
+def test_the_least_rmse_allows_for_the_rounding_of_a_published_r2():
+    assert published.highest_r2(published.WIND, PROPOSED) == pytest.approx(0.995)
+    assert published.highest_r2(published.WIND, "s2sae_lstm") == pytest.approx(0.19165)

@@ -56,8 +56,11 @@ PAPER = Paper(
         "In operation it is the network that the paper describes: with its repeat vector, and "
         "pretrained layer by layer. It gets the 24 hours before each issue time. An epoch is every "
         "such window, and the patience is 6 epochs.",
-        "The paper fills gaps in its wind speed with a moving median. Ours has no gap in these "
-        "weeks, so it may come from another of the laboratory's anemometers.",
+        "The paper fills gaps in its wind speed with a moving median. Our file has none, but reads "
+        "zero for 14 hours of training and 41 of validation, in frost. Those may be its gaps. We "
+        "keep them as they are.",
+        "A MAPE divides by the observation, so a few hours near zero rule it, and the claims on "
+        "it. For irradiance, two twilight hours carry 94% of the test week's weight.",
     ],
     data={
         case: Data(

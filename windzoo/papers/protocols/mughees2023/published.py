@@ -31,6 +31,13 @@ TABLE_2 = {
 }
 
 
+def highest_r2(case: str, model: str) -> float:
+    """The top of the interval that rounds to the published R²."""
+    r2 = TABLE_2[case][model]["r2"]
+    decimals = len(str(r2).partition(".")[2])
+    return r2 + 0.5 * 10**-decimals
+
+
 def table_1(case: str, model: str) -> dict[str, float]:
     """The settings that the paper's search found."""
     preset = get_entry(model).presets[PRESETS[case]]

@@ -15,6 +15,7 @@ from windzoo.papers.protocols.mughees2023.published import (
     SEARCHED,
     TABLE_2,
     WIND,
+    highest_r2,
     table_1,
 )
 from windzoo.papers.tables.table import Row, Table
@@ -132,16 +133,16 @@ def _least_error(budget: Budget) -> Table:
     for case, model in PAIRS:
         experiment = not_pretrained(case, model, budget).but(
             method=methods.least_relative_rmse,
-            settings={"r2": TABLE_2[case][model]["r2"]},
+            settings={"r2": highest_r2(case, model)},
             seeds=1,
             leaks=frozenset(),
             forecasts=False,
         )
         rows.append(Row(model, case, experiment))
     notes = [
-        "No forecast of our test week's hours above zero that has the published R² there can do "
-        "better. Where table 2's published RMSE is far lower, the paper's series or its formula "
-        "is not ours. Nothing is trained."
+        "No forecast of our test week's hours above zero whose R² there rounds to the published one "
+        "can do better. Where table 2's published RMSE is far lower, the paper's series or its "
+        "formula is not ours. Nothing is trained."
     ]
     title = "The lowest RMSE of equation 3 that the published R² allows"
     return Table("least error", title, ["least_relative_rmse"], rows, notes, varies=None)
