@@ -140,8 +140,8 @@ def _least_error(budget: Budget) -> Table:
         )
         rows.append(Row(model, case, experiment))
     notes = [
-        "No forecast of our test week's hours above zero whose R² there rounds to the published one "
-        "can do better. Where table 2's published RMSE is far lower, the paper's series or its "
+        "No forecast of our test week's hours above zero whose R² there rounds to the published "
+        "one can do better. Where table 2's published RMSE is far lower, the paper's series or its "
         "formula is not ours. Nothing is trained."
     ]
     title = "The lowest RMSE of equation 3 that the published R² allows"
