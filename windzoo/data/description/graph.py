@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TypeGuard
 
 import numpy as np
 
@@ -38,13 +39,18 @@ def nearest_neighbours(apart: np.ndarray, count: int) -> np.ndarray:
     return (linked | linked.T).astype(np.float32)
 
 
+def has_coordinates(coordinates: np.ndarray | None) -> TypeGuard[np.ndarray]:
+    """Whether the place of any site is known."""
+    return coordinates is not None and not np.isnan(coordinates).all()
+
+
 def most_correlated(target: np.ndarray, coordinates: np.ndarray | None) -> np.ndarray | None:
     """(site, rank) The other sites by falling correlation of (row, site), NaN where it is unknown.
 
     It is None where a graph needs none: with one site, or with any coordinates.
     """
     sites = target.shape[1]
-    if sites == 1 or (coordinates is not None and not np.isnan(coordinates).all()):
+    if sites == 1 or has_coordinates(coordinates):
         return None
     correlations = _between_sites(target[:: math.ceil(len(target) / _MOST_ROWS)])
     np.fill_diagonal(correlations, np.nan)
@@ -69,7 +75,7 @@ def ranks_apart(ranked: np.ndarray, neighbours: int) -> np.ndarray:
 def _between_sites(target: np.ndarray) -> np.ndarray:
     """(site, site) Pearson's r, over the rows in which both of a pair were measured.
 
-    As products of matrices, since pandas takes minutes over the pairs of a large farm.
+    As products of matrices, which spares a loop over the pairs of a large farm.
     """
     measured = np.isfinite(target).astype(float)
     values = np.where(measured, target, 0).astype(float)

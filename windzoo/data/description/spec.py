@@ -14,7 +14,12 @@ from windzoo.data.description.blend import Blend
 from windzoo.data.description.envelope import Envelope
 from windzoo.data.description.expected_weather import ExpectedWeather
 from windzoo.data.description.features import Feature, plan_features
-from windzoo.data.description.graph import distances, nearest_neighbours, ranks_apart
+from windzoo.data.description.graph import (
+    distances,
+    has_coordinates,
+    nearest_neighbours,
+    ranks_apart,
+)
 from windzoo.data.description.stand_ins import StandIns
 from windzoo.data.description.statistics import PowerCurve
 from windzoo.data.task import Task
@@ -199,7 +204,7 @@ class Spec:
         """
         if len(self.sites) == 1:
             return np.zeros((1, 1), np.float32)
-        if self.coordinates is not None and not np.isnan(self.coordinates).all():
+        if has_coordinates(self.coordinates):
             return nearest_neighbours(distances(self.coordinates, self.geographic), neighbours)
         if self.most_correlated is None:
             raise _made_earlier("coordinates or the sites' correlations")

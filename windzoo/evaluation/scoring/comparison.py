@@ -36,7 +36,7 @@ def compare_models(
         if name == baseline:
             continue
         of_period = issues.uncertainty(losses[name] - losses[baseline])
-        uncertainty = _of_difference(of_period, scores[name], scores[baseline], metric)
+        uncertainty = uncertainty_of_difference(of_period, scores[name], scores[baseline], metric)
         difference = scores[name].mean() - scores[baseline].mean()
         tests.append(
             {
@@ -81,7 +81,7 @@ def _comparable(models: ByModel, baseline: str | None, metric: str) -> ByModel:
     return models
 
 
-def _of_difference(
+def uncertainty_of_difference(
     of_period: Uncertainty, own: np.ndarray, other: np.ndarray, metric: str
 ) -> Uncertainty:
     """The uncertainty of a difference in score, from that of the test period and of the seeds."""

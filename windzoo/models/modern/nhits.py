@@ -11,6 +11,7 @@ from keras import ops
 from keras.layers import Dense, Reshape
 
 from windzoo.data.description.spec import Spec
+from windzoo.data.quantiles import interpolation
 from windzoo.layers import encode
 from windzoo.layers.base import Tensor
 from windzoo.layers.encoding import Encoded
@@ -101,8 +102,7 @@ def interpolated(coefficients: Tensor, steps: int) -> Tensor:
     if count == steps:
         return coefficients
     places = np.linspace(0, steps - 1, count)
-    weights = [np.interp(np.arange(steps), places, one) for one in np.eye(count)]
-    return ops.matmul(coefficients, np.array(weights, np.float32))
+    return ops.matmul(coefficients, interpolation(places.tolist(), np.arange(steps)))
 
 
 def _synthesised(hidden: Tensor, count: int, steps: int, steps_apart: int) -> Tensor:

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from windzoo.evaluation.scoring import significance
-from windzoo.evaluation.scoring.significance import SIGNIFICANCE, Uncertainty
+from windzoo.evaluation.scoring.comparison import uncertainty_of_difference
+from windzoo.evaluation.scoring.significance import SIGNIFICANCE
 from windzoo.tasks.catalogue import BenchmarkTask
 from windzoo.tasks.record import MEAN_DAY, Record
 
@@ -96,16 +97,9 @@ def p_value(one: Cell, other: Cell) -> float:
     differences = _daily_losses(one) - _daily_losses(other)
     of_period = significance.uncertainty_of_mean(differences, overlap=0)
     metric = one.task.metric
-    if metric == "rmse" and of_period.standard_error > 0:
-        # The losses are squares, and a - b = (a² - b²) / (a + b).
-        in_unit = of_period.standard_error / (one.score + other.score)
-        of_period = Uncertainty(in_unit, of_period.degrees)
-    of_seeds = [
-        significance.uncertainty_of_seeds(cell.values(metric))
-        for cell in (one, other)
-        if len(cell.records) > 1
-    ]
-    uncertainty = significance.combined([of_period, *of_seeds])
+    uncertainty = uncertainty_of_difference(
+        of_period, one.values(metric), other.values(metric), metric
+    )
     return float(significance.t_test(one.score - other.score, uncertainty).p_value)
 
 
