@@ -16,25 +16,24 @@ from windzoo.tasks.catalogue import choose_tasks
 
 CHANGES = {
     "as it is": {},
-    "no linear path": {"pretrain": False},
-    "linear path alone": {"learning_rate": 0.0, "epochs": 1},
+    "no trees": {"stack": "ridge_bilstm"},
+    "no BiLSTM": {"stack": "trees"},
+    "first network alone": {"stack": "none"},
+    "its linear path alone": {"stack": "none", "learning_rate": 0.0, "epochs": 1},
     "no mixing of sites": {"mix_sites": False},
 }
 
 
 def main(data: str, *names: str) -> None:
     for task in choose_tasks(names or None):
-        changes = dict(CHANGES)
-        if task.lookback != 0:  # only the sites' weather is mixed
-            del changes["no mixing of sites"]
-        models = [("default", {"members": 1, **settings}) for settings in changes.values()]
+        models = [("default", {"members": 1, **settings}) for settings in CHANGES.values()]
         board = windzoo.benchmark(
             models, task.name, data=data, out=SCRATCH, validation=True, references="none"
         )
         rows = [
             {"task": task.name, "change": change, "metric": task.metric}
             | {"score": run.scores.get(task.metric)}
-            for change, run in zip(changes, board.runs, strict=True)
+            for change, run in zip(CHANGES, board.runs, strict=True)
         ]
         record("ablation", rows, ["task", "change"])
 

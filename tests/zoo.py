@@ -21,5 +21,7 @@ def checked(name, tmp_path_factory):
     """The saved model, once it has passed all checks that need no new process."""
     if name not in _saved:
         settings = {"pretrain": False} if name in _NOT_PRETRAINED else {}
+        if name == "default":  # its partners are checked alone, and in test_stack.py
+            settings = {"stack": "none"}
         _saved[name] = check_here(get_entry(name), settings, tmp_path_factory.mktemp(name))
     return _saved[name]

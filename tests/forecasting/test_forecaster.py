@@ -36,7 +36,7 @@ assert "windzoo" not in sys.modules
 
 @pytest.fixture(scope="module")
 def model():
-    return windzoo.Forecaster(horizon=6, epochs=4, settings={"members": 2}, jobs=1).fit(TRAINING)
+    return windzoo.Forecaster(horizon=6, epochs=4, settings={"members": 1}, jobs=1).fit(TRAINING)
 
 
 def test_a_live_forecast_equals_the_backtest_s(model):
@@ -99,8 +99,11 @@ def test_a_changed_unit_old_data_and_missing_weather_are_errors(model):
 def test_a_dark_day_after_sunny_ones_stays_in_bounds_and_the_night_is_zero():
     plant = solar_plant(weather="plain")
     plant.weather[0].values[0, len(plant) :] *= 0.02
+    settings = {"members": 1, "stack": "trees"}
     table = (
-        windzoo.Forecaster(horizon=24, epochs=3, settings={"members": 1}).fit(plant).predict(plant)
+        windzoo.Forecaster(horizon=24, epochs=3, settings=settings, jobs=1)
+        .fit(plant)
+        .predict(plant)
     )
     values, hour = table[VALUES].to_numpy(), table["valid_time"].dt.hour
     assert (values >= 0).all() and (values <= 100).all()

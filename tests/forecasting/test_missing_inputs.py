@@ -14,7 +14,7 @@ from windzoo.support import metrics
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 TRAINED = 70 * 24
-SETTINGS = {"ridge": None, "default": {"members": 1, "epochs": 4}}
+SETTINGS = {"ridge": None, "default": {"members": 1, "epochs": 4, "stack": "trees"}}
 STORED = Path(__file__).parents[1] / "release/stored/format_1"
 
 
@@ -31,7 +31,9 @@ def plant():
 
 
 def fit(model, plant, **options):
-    forecaster = windzoo.Forecaster(model, horizon=24, settings=SETTINGS.get(model), **options)
+    forecaster = windzoo.Forecaster(
+        model, horizon=24, settings=SETTINGS.get(model), jobs=1, **options
+    )
     return forecaster.fit(plant.rows(0, TRAINED))
 
 
@@ -166,9 +168,9 @@ def test_a_month_of_daily_noise_gives_its_mean_and_a_wide_band(seed):
 @pytest.mark.parametrize("name", ["blend", "ridge", "default"])
 def test_production_with_a_minus_sign_mirrors_the_forecast(name):
     plant = solar_plant(days=35)
-    settings = {"members": 1, "epochs": 1} if name == "default" else None
+    settings = {"members": 1, "epochs": 1, "stack": "trees"} if name == "default" else None
     tables = [
-        windzoo.Forecaster(name, horizon=24, settings=settings).fit(each).predict(each)
+        windzoo.Forecaster(name, horizon=24, settings=settings, jobs=1).fit(each).predict(each)
         for each in (plant, replace(plant, values=-plant.values))
     ]
     plus, minus = (table[["forecast", "q0.1", "q0.9"]].to_numpy() for table in tables)

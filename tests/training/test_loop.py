@@ -121,7 +121,7 @@ def test_a_scheduler_s_rate_reaches_the_traced_step(trainer):
 
 
 def test_a_callback_that_sets_the_rate_is_refused_under_a_schedule():
-    cosine = settings.optimizer_for(Training(optimizer="sgd"), batches=3)
+    cosine = settings.optimizer_for(Training(optimizer="sgd"), settings.rate_for(Training(), 3))
     scheduled = trainer_of(network(), optimizer=cosine)
     with pytest.raises(WindzooError, match=r"ReduceLROnPlateau .* schedule to 'constant'"):
         scheduled.fit(Fixed(), epochs=1, callbacks=[callbacks.ReduceLROnPlateau()])
@@ -202,7 +202,7 @@ def test_a_stock_loss_trains_on_targets_with_gaps():
 
 def test_the_cosine_schedule_warms_up_and_falls_to_zero():
     training = Training(epochs=10, learning_rate=1.0, optimizer="adam", schedule="cosine")
-    optimizer = settings.optimizer_for(training, batches=10)
+    optimizer = settings.optimizer_for(training, settings.rate_for(training, batches=10))
     rates = []
     for step in (0, 5, 100):
         optimizer.iterations.assign(step)

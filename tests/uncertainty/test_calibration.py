@@ -20,11 +20,15 @@ def spec():
     return describe_windows(training_windows(wind_plant(sites=1), Task(lookback=0, horizon=1)))
 
 
+def clock_of(observed):
+    return np.zeros((*observed.shape[:2], 2), np.float32)
+
+
 def band(spec, values, observed, rows):
     """The 80% band that is learned from these held-back forecasts, and given to the same."""
     zero = np.zeros_like(observed)
     found = Forecasts(values, zero, zero, observed)
-    held_back = HeldBack({Case.COMPLETE: found}, np.zeros(1), rows, found, rows)
+    held_back = HeldBack({Case.COMPLETE: found}, np.zeros(1), rows, found, rows, clock_of(observed))
     plain = Calibration.plain(spec, KNOT_LEVELS, (0.1, 0.9), bounded=False)
     stored = Calibration.from_dict(plain.fit(spec, held_back).to_dict())
     quantiles = stored.apply(values, {}, None)["quantiles"]

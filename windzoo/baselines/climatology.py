@@ -9,7 +9,7 @@ import numpy as np
 from windzoo.data.description.spec import Spec
 from windzoo.data.plant import Plant
 from windzoo.data.windowing import Windows
-from windzoo.support.spans import DAY, DAY_NS, YEAR_NS
+from windzoo.support.spans import DAY_NS, YEAR_NS
 
 _SEASONS = 52  # weeks
 _MOST_SLOTS = 288  # of a day: 5 minutes each
@@ -20,13 +20,19 @@ _WIND_HOUR = 8  # an hour and a half
 _TRACE = 1e-9  # of every other season, which stands in where training saw none nearby
 
 
+def table_shape(spec: Spec) -> tuple[int, int, int]:
+    """The counts of seasons, of times of day and of sites."""
+    slots = int(np.clip(DAY_NS // (spec.step or DAY_NS), 1, _MOST_SLOTS))
+    return _SEASONS, slots, len(spec.sites)
+
+
 def fit_table(spec: Spec, windows: Windows) -> np.ndarray:
     """(season, time of day, site) The smoothed mean of the training targets."""
     series = windows.target_series
     first = max(windows.first.min(), 0)
     stop = min(windows.first.max() + spec.horizon, len(series))
     rows = np.arange(first, stop)
-    slots = int(np.clip(DAY // windows.plant.step, 1, _MOST_SLOTS))
+    _, slots, _ = table_shape(spec)
     season, slot = _calendar(windows.plant, rows, slots)
     solar = spec.kind == "solar"
     if solar:
@@ -40,7 +46,7 @@ def fit_table(spec: Spec, windows: Windows) -> np.ndarray:
         sums = np.bincount(cells, values, _SEASONS * slots).reshape(_SEASONS, slots)
         return over_year @ sums @ over_day
 
-    table = np.empty((_SEASONS, slots, len(spec.sites)), np.float32)
+    table = np.empty(table_shape(spec), np.float32)
     for site, mean in enumerate(spec.mean):
         values = series[rows, site]
         seen = np.isfinite(values)
@@ -53,14 +59,9 @@ def fit_table(spec: Spec, windows: Windows) -> np.ndarray:
     return table
 
 
-def at_rows(table: np.ndarray, plant: Plant, index: np.ndarray) -> np.ndarray:
-    """(*index.shape, site) The usual value at these grid indices."""
-    return table[_calendar(plant, index, table.shape[1])]
-
-
 def forecast(table: np.ndarray, windows: Windows) -> np.ndarray:
     """(window, horizon, site) The usual value at each forecast step."""
-    return at_rows(table, windows.plant, windows.forecast_rows)
+    return table[_calendar(windows.plant, windows.forecast_rows, table.shape[1])]
 
 
 def at_clock(table: Any, clock: Any, xp: Any = np) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import numpy as np
@@ -57,24 +58,34 @@ class Ridge(Climatology):
 
     def predict(self, windows: Windows) -> np.ndarray:
         """(window, horizon, site) Expected values."""
-        scaled = np.concatenate([self._scaled(batch) for batch in windows.batches()])
-        return tabular.in_units(self.spec, self.arrays["usual"], windows, scaled)
+        parts = [self.from_inputs(batch.inputs(self.spec)) for batch in windows.batches()]
+        return np.concatenate(parts, dtype=np.float32)
+
+    def from_inputs(
+        self,
+        inputs: tabular.Inputs,
+        from_features: Callable[[Any], Any] | None = None,
+        xp: Any = np,
+    ) -> Any:
+        """The same from the spec's raw inputs.
+
+        With `keras.ops` as `xp`, `from_features` must do in the graph what the model does with a
+        table of features.
+        """
+        table = self.arrays["usual"]
+        features = tabular.features(self.spec, table, inputs, xp=xp)
+        scaled = (from_features or self._from_features)(features)
+        if "dead_feed_weights" in self.arrays:
+            fresh = recent.target_freshness(self.spec, inputs["past"], xp)[:, None]
+            without_feed = apply_weights(self.arrays["dead_feed_weights"], features, xp)
+            scaled = fresh * scaled + (1 - fresh) * without_feed
+        return tabular.in_units(self.spec, table, inputs["clock"], scaled, xp)
 
     def _learn(self, windows: Windows) -> None:
         self.arrays["weights"] = self._weights([windows], self._most_rows(windows))
 
     def _from_features(self, features: np.ndarray) -> np.ndarray:
         return apply_weights(self.arrays["weights"], features)
-
-    def _scaled(self, windows: Windows) -> np.ndarray:
-        features = tabular.features(self.spec, self.arrays["usual"], windows)
-        own = self._from_features(features)
-        if "dead_feed_weights" not in self.arrays:
-            return own
-        fresh = recent.target_freshness(windows)[:, None]
-        if (fresh == 1).all():
-            return own
-        return fresh * own + (1 - fresh) * apply_weights(self.arrays["dead_feed_weights"], features)
 
     def _weights(self, parts: list[Windows], most_rows: int) -> np.ndarray:
         return fit_weights(self.spec, self.arrays["usual"], parts, most_rows, self.seed)
@@ -87,7 +98,8 @@ class Ridge(Climatology):
         return parts
 
     def _most_rows(self, windows: Windows) -> int:
-        width = tabular.features(self.spec, self.arrays["usual"], windows[:1]).shape[-1]
+        inputs = windows[:1].inputs(self.spec)
+        width = tabular.features(self.spec, self.arrays["usual"], inputs).shape[-1]
         return _MOST_NUMBERS // max(width, _LEAST_WIDTH)
 
 

@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
 from windzoo.baselines import tabular
 from windzoo.data.description.spec import Spec
 from windzoo.data.windowing import Windows
-from windzoo.support import ridge
-from windzoo.support.leads import lead_groups, steps_by_group
+from windzoo.support.numerics import ridge
+from windzoo.support.numerics.arrays import single
+from windzoo.support.numerics.leads import lead_groups, steps_by_group
 
 _MOST_GROUPS = 48  # far steps of a longer horizon share their weights
 _PENALTIES = 10.0 ** np.arange(0, 7)  # from one row's worth to more than all rows'
@@ -44,9 +46,11 @@ def fit_weights(
     return _cross_validated(np.array(folds))[group]
 
 
-def apply_weights(weights: np.ndarray, features: np.ndarray) -> np.ndarray:
-    """From (window, step, site, feature) to (window, step, site)."""
-    return (features @ weights[:, :-1, None])[..., 0] + weights[:, -1:]
+def apply_weights(weights: np.ndarray, features: Any, xp: Any = np) -> Any:
+    """From (window, step, site, feature) to (window, step, site), with NumPy or `keras.ops`."""
+    if xp is np:
+        return (features @ weights[:, :-1, None])[..., 0] + weights[:, -1:]
+    return xp.sum(features * single(weights[:, None, :-1]), axis=-1) + single(weights[:, -1:])
 
 
 def _cross_products(features: np.ndarray, targets: np.ndarray, group: np.ndarray) -> np.ndarray:

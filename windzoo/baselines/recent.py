@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from windzoo.baselines import climatology
+from windzoo.data.description.spec import Spec
 from windzoo.data.missing import freshness
 from windzoo.data.windowing import Windows
-from windzoo.support.spans import DAY
+from windzoo.support.numerics.arrays import given, ones_where, zero_if_missing
+from windzoo.support.spans import DAY, DAY_NS, YEAR_NS
 
 OLDEST_STEPS = 1024  # an older measurement says no more than the mean does
 OLDEST_DAYS = 7
@@ -30,14 +35,12 @@ def latest(windows: Windows) -> np.ndarray:
     return np.where(usable, np.take_along_axis(series, newest, axis=0), np.nan)
 
 
-def target_freshness(windows: Windows) -> np.ndarray:
-    """(window, site) The `freshness` of each site's target."""
-    return freshness(
-        np.isfinite(windows.targets_before(0, windows.task.lookback)), windows.plant.step.value
-    )
+def target_freshness(spec: Spec, past: Any, xp: Any = np) -> Any:
+    """(window, site) The `freshness` of each site's target, from the raw input `past`."""
+    return freshness(1 - ones_where(xp.isnan(past[..., 0]), xp), spec.step, xp)
 
 
-def day_before(windows: Windows, days: int = OLDEST_DAYS) -> np.ndarray:
+def day_before(windows: Windows) -> np.ndarray:
     """(window, horizon, site) The newest usable target of the same time of day, else NaN."""
     series = windows.plant.target_values
     day = max(round(DAY / windows.plant.step), 1)
@@ -46,24 +49,28 @@ def day_before(windows: Windows, days: int = OLDEST_DAYS) -> np.ndarray:
     found = np.full((*index.shape, series.shape[1]), np.nan, np.float32)
     if not windows.task.lookback:
         return found
-    for _ in range(days):
+    for _ in range(OLDEST_DAYS):
         lacking = np.isnan(found).any(axis=2) & (index >= 0) & (index < len(series))
         found[lacking] = np.where(np.isnan(found[lacking]), series[index[lacking]], found[lacking])
         index -= day
     return found
 
 
-def clearness(table: np.ndarray, windows: Windows, sign: int) -> np.ndarray:
+def clearness(spec: Spec, table: Any, inputs: Mapping[str, Any], xp: Any = np) -> Any:
     """(window, site) How far recent solar production lay above the usual, as a share of it.
 
-    Recent steps count most, and dark ones not at all: at dawn it is the evening before's.
+    Recent steps count most, and dark ones not at all: at dawn it is the evening before's. It takes
+    the spec's raw inputs, with NumPy or `keras.ops` as `xp`.
     """
-    length = min(windows.task.lookback, max(DAY // windows.plant.step, 1))
+    step = spec.step or DAY_NS
+    length = min(spec.lookback, max(DAY_NS // step, 1))
     ages = np.arange(length, 0, -1)
-    measured = windows.targets_before(0, length)
-    usual = climatology.at_rows(table, windows.plant, windows.stop[:, None] - ages)
-    weight = np.isfinite(measured) / np.square(ages)[:, None]
-    excess = sign * (weight * (np.nan_to_num(measured) - usual)).sum(axis=1)
-    twilight = _DIM_OUTPUT * np.abs(table).max(axis=(0, 1))
-    expected = (weight * (np.abs(usual) + twilight)).sum(axis=1)
-    return (excess / np.where(expected > 0, expected, np.inf)).clip(*_CLEARNESS_RANGE)
+    measured = inputs["past"][:, -length:, :, 0]
+    before_first_step = (ages + spec.task.gap + spec.task.delay) * float(step)
+    clock = inputs["clock"][:, :1] - given(before_first_step[:, None] / [DAY_NS, YEAR_NS], xp)
+    usual = climatology.at_clock(table, clock - xp.floor(clock), xp)
+    weight = (1 - ones_where(xp.isnan(measured), xp)) / given(np.square(ages)[:, None], xp)
+    excess = spec.sign * xp.sum(weight * (zero_if_missing(measured, xp) - usual), axis=1)
+    twilight = _DIM_OUTPUT * xp.max(xp.abs(table), axis=(0, 1))
+    expected = xp.sum(weight * (xp.abs(usual) + twilight), axis=1)
+    return xp.clip(excess / xp.where(expected > 0, expected, 1.0), *_CLEARNESS_RANGE)

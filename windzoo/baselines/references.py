@@ -96,7 +96,10 @@ class Blend(Climatology):
         """The mean, and persistence's departure from it."""
         if self.spec.kind == "solar":
             mean = super().predict(windows)
-            clearness = recent.clearness(self.arrays["usual"], windows, self.spec.sign)
+            if not self.spec.lookback:
+                return mean, np.zeros_like(mean)
+            inputs = {"past": windows.past(), "clock": windows.clock()}
+            clearness = recent.clearness(self.spec, self.arrays["usual"], inputs)
             return mean, mean * clearness[:, None]
         return self.spec.mean, np.nan_to_num(recent.latest(windows) - self.spec.mean)[:, None]
 

@@ -1,11 +1,13 @@
 """Windows as the rows of a table: one row of features for each window, step and site.
 
+They are made from a model's raw inputs, with NumPy or `keras.ops` as `xp`, so that they export.
 Stored models hold weights for these features in this order, so add none and move none.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +16,19 @@ from windzoo.data import roles
 from windzoo.data.description.features import derive_features
 from windzoo.data.description.spec import Spec
 from windzoo.data.windowing import Windows
-from windzoo.support.spans import DAY
+from windzoo.support.numerics.arrays import (
+    given,
+    interpolated,
+    ones_where,
+    side_by_side,
+    single,
+    zero_if_missing,
+)
+from windzoo.support.spans import DAY_NS
 
 SITES_AT_ONCE = 12  # neighbours repeat one another, so a large farm gives a few sites at a time
 _WILDEST = 8.0  # [standard deviations] a stray reading must not carry a linear model away
-_MOST_DRIVERS = 3
+MOST_DRIVERS = 3
 _NEARBY_STEPS = ((-1,), (1,), (-3, -2), (2, 3), (-6, -5, -4), (4, 5, 6))  # weather errs in time
 _FEWEST_WINDOWS = 50
 _FEWEST_BATCHES = 10  # so that a large farm's draws of sites differ
@@ -28,44 +38,44 @@ _NIGHT = 1e-3  # [scales] a usual output below this
 _TARGET_GROWTH = 2
 _OTHERS_GROWTH = 4
 
-Sites = slice | np.ndarray
+Inputs = Mapping[str, Any]
 
 
 def features(
-    spec: Spec, table: np.ndarray, windows: Windows, sites: Sites = slice(None)
-) -> np.ndarray:
+    spec: Spec, table: Any, inputs: Inputs, sites: np.ndarray | None = None, xp: Any = np
+) -> Any:
     """(window, step, site, feature) Finite features of about unit scale.
 
     Args:
         spec: The training statistics.
         table: From `climatology.fit_table`.
-        windows: The windows. No measurement before their lookback is read.
-        sites: The sites to give rows for. All sites inform them.
+        inputs: The raw inputs of the spec, by name.
+        sites: The sites to give rows for, if not all. All sites inform them.
+        xp: NumPy or `keras.ops`.
     """
-    scale = spec.scale[sites]
-    usual = climatology.forecast(table, windows)[..., sites]
+    own = slice(None) if sites is None else sites
+    scale = given(spec.scale[own], xp)
+    usual = climatology.at_clock(table, inputs["clock"], xp)[..., own]
     cycles = 2 if spec.has_seasons else 1  # the day, and the year
-    angles = 2 * np.pi * windows.clock()[:, :, None, :cycles]
+    angles = 2 * np.pi * inputs["clock"][:, :, None, :cycles]
     parts = [
-        ((usual - spec.mean[sites]) / scale)[..., None],
-        np.sin(angles),
-        np.cos(angles),
-        np.linspace(-1, 1, spec.horizon)[:, None, None],
-        np.linspace(-1, 1, len(spec.sites))[sites, None],
+        ((usual - given(spec.mean[own], xp)) / scale)[..., None],
+        xp.sin(angles),
+        xp.cos(angles),
+        given(np.linspace(-1, 1, spec.horizon)[:, None, None], xp),
+        given(np.linspace(-1, 1, len(spec.sites))[own, None], xp),
     ]
     # The sun scales everything: a cloud costs much at noon and nothing at night.
     light = (usual / scale)[..., None] if spec.kind == "solar" else None
     if spec.lookback:
-        parts.append(_history(spec, windows, sites)[:, None])
-        if spec.lookback >= DAY / windows.plant.step:
-            yesterday = recent.day_before(windows, days=1)[..., sites]
-            parts.append(_tame((yesterday - usual) / scale)[..., None])
+        parts.append(_history(spec, inputs["past"], own, xp)[:, None])
+        if (yesterday := _yesterday(spec, inputs["past"][:, :, own, 0], xp)) is not None:
+            parts.append(_tame((yesterday - usual) / scale, xp)[..., None])
         if light is not None:
-            parts.append(light * recent.clearness(table, windows, spec.sign)[:, None, sites, None])
+            parts.append(light * recent.clearness(spec, table, inputs, xp)[:, None, own, None])
     if spec.known:
-        parts += _weather(spec, windows, sites, light)
-    rows = [np.broadcast_to(part, (*usual.shape, part.shape[-1])) for part in parts]
-    return np.concatenate(rows, axis=-1, dtype=np.float32)
+        parts += _weather(spec, inputs, own, light, xp)
+    return side_by_side(parts, usual, xp)
 
 
 def examples(
@@ -81,95 +91,120 @@ def examples(
     for batch in chosen.batches(size):
         sites = np.sort(random.permutation(len(spec.sites))[:count])
         targets = ((batch.targets() - spec.mean) / spec.scale)[..., sites]
-        yield features(spec, table, batch, sites), targets.astype(np.float32)
+        yield features(spec, table, batch.inputs(spec), sites), targets.astype(np.float32)
 
 
-def in_units(spec: Spec, table: np.ndarray, windows: Windows, scaled: np.ndarray) -> np.ndarray:
+def in_units(spec: Spec, table: Any, clock: Any, scaled: Any, xp: Any = np) -> Any:
     """Scaled predictions in the target's unit. Where the sun never shines, they are the usual."""
-    values = spec.mean + spec.scale * scaled
-    if spec.kind == "solar":
-        usual = climatology.forecast(table, windows)
-        values = np.where(spec.sign * usual > _NIGHT * spec.scale, values, usual)
-    return values.astype(np.float32)
+    values = given(spec.mean, xp) + given(spec.scale, xp) * scaled
+    if spec.kind != "solar":
+        return values
+    usual = climatology.at_clock(table, clock, xp)
+    return xp.where(spec.sign * usual > given(_NIGHT * spec.scale, xp), values, usual)
 
 
-def _tame(scores: np.ndarray) -> np.ndarray:
-    return np.where(np.isnan(scores), 0, scores.clip(-_WILDEST, _WILDEST))
+def _tame(scores: Any, xp: Any) -> Any:
+    return xp.clip(zero_if_missing(scores, xp), -_WILDEST, _WILDEST)
 
 
-def _history(spec: Spec, windows: Windows, sites: Sites) -> np.ndarray:
+def _is_seen(values: Any, xp: Any) -> Any:
+    return 1 - ones_where(xp.isnan(values), xp)
+
+
+def _history(spec: Spec, raw: Any, sites: slice | np.ndarray, xp: Any) -> Any:
     """(window, site, feature) Each variable's latest value and trends, and the farm's."""
-    past = derive_features(windows.past()[:, :, sites], spec.past_features)
-    past = (past - spec.past_mean[sites].astype("f")) / spec.past_scale[sites].astype("f")
+    past = derive_features(raw[:, :, sites], spec.past_features, xp)
+    past = (past - single(spec.past_mean[sites])) / single(spec.past_scale[sites])
     target = past[..., :1]
-    latest_is_missing = np.isnan(target[:, -1])
-    parts = [
-        _trends(target, _TARGET_GROWTH),
-        _trends(past[..., 1:], _OTHERS_GROWTH),
-        latest_is_missing,
-    ]
+    latest_is_missing = 1 - _is_seen(target[:, -1], xp)
+    parts = [_trends(target, _TARGET_GROWTH, xp)]
+    if past.shape[-1] > 1:
+        parts.append(_trends(past[..., 1:], _OTHERS_GROWTH, xp))
+    parts.append(latest_is_missing)
     if len(spec.sites) > 1:
-        of_all = windows.targets_before(0, spec.lookback)
-        of_all = (of_all - spec.mean.astype("f")) / spec.scale.astype("f")
-        reporting = np.isfinite(of_all).sum(axis=2)
-        farm = np.where(reporting > 0, np.nansum(of_all, axis=2) / reporting.clip(1), np.nan)
-        parts.append(_trends(farm[..., None, None], _TARGET_GROWTH).repeat(past.shape[2], axis=1))
-    return np.concatenate(parts, axis=-1)
+        of_all = (raw[..., 0] - single(spec.mean)) / single(spec.scale)
+        reporting = xp.sum(_is_seen(of_all, xp), axis=2)
+        divisor = xp.maximum(reporting, given([1.0], xp))  # stored trees were fitted in float64
+        farm = xp.sum(zero_if_missing(of_all, xp), axis=2) / divisor
+        farm = xp.where(reporting > 0, farm, np.nan)
+        parts.append(_trends(farm[..., None, None], _TARGET_GROWTH, xp))
+    return side_by_side(parts, latest_is_missing[..., 0], xp)
 
 
-def _trends(past: np.ndarray, growth: int) -> np.ndarray:
-    """The newest value of (window, time, ...), then the steps between ever longer means."""
+def _trends(past: Any, growth: int, xp: Any) -> Any:
+    """The newest value of (window, time, site, feature), then the steps between longer means."""
     length = past.shape[1]
-    newest_first = _tame(past[:, ::-1])
-    seen = np.isfinite(past[:, ::-1])
-    mean = np.take_along_axis(newest_first, seen.argmax(axis=1)[:, None], axis=1)[:, 0]
+    values = _tame(past, xp)
+    seen = _is_seen(past, xp)
+    recency = seen * single(np.arange(1, length + 1))[:, None, None]
+    is_newest = ones_where(recency >= xp.max(recency, axis=1, keepdims=True), xp)
+    mean = xp.sum(values * is_newest, axis=1)
+    newest_first = xp.flip(values, axis=1)
     parts = [mean]
     span = 1
     while span < length:
         span = min(span * growth, length)
-        count = seen[:, :span].sum(axis=1, dtype=np.float32)
-        longer = np.where(count > 0, newest_first[:, :span].sum(axis=1) / count.clip(1), mean)
+        count = xp.sum(seen[:, -span:], axis=1)
+        total = xp.sum(newest_first[:, :span], axis=1)
+        longer = xp.where(count > 0, total / xp.maximum(count, 1.0), mean)
         parts.append(mean - longer)
         mean = longer
-    return np.concatenate(parts, axis=-1)
+    return xp.concatenate(parts, axis=-1)
+
+
+def _yesterday(spec: Spec, target: Any, xp: Any) -> Any:
+    """(window, step, site) The newest target of the same time of day, if the lookback has a day."""
+    steps_in_a_day = DAY_NS / (spec.step or DAY_NS)
+    if spec.lookback < steps_in_a_day:
+        return None
+    day = max(round(steps_in_a_day), 1)
+    after_history = np.arange(spec.horizon) + spec.task.gap + spec.task.delay
+    return xp.take(target, (spec.lookback - day + after_history % day).astype(np.int32), axis=1)
 
 
 def _weather(
-    spec: Spec, windows: Windows, sites: Sites, light: np.ndarray | None
-) -> list[np.ndarray]:
+    spec: Spec, inputs: Inputs, sites: slice | np.ndarray, light: Any, xp: Any
+) -> list[Any]:
     """The known variables; for those that drive the output, also nearby steps and sites."""
     assert spec.known_mean is not None and spec.known_scale is not None
-    raw = derive_features(windows.known(), spec.known_features)
-    absent = np.isnan(raw)
+    raw = derive_features(inputs["known"], spec.known_features, xp)
+    absent = 1 - _is_seen(raw, xp)
     if spec.expected_weather is not None:
-        raw = spec.expected_weather.fill(raw, windows.time_of_day())
-        absent = absent.all(axis=-1, keepdims=True)
-    known = _tame((raw - spec.known_mean.astype("f")) / spec.known_scale.astype("f"))
-    drivers = known[..., _drivers(spec)]
+        raw = spec.expected_weather.fill(raw, _time_of_day(spec, inputs["clock"]), xp)
+        absent = xp.min(absent, axis=-1, keepdims=True)
+    known = _tame((raw - single(spec.known_mean)) / single(spec.known_scale), xp)
+    drivers = xp.take(known, np.array(_drivers(spec), np.int32), axis=-1)
     curve = spec.power_curve
     if curve is not None and curve.source == "known" and light is None:
-        drivers = np.concatenate([_along_curve(spec, raw[..., curve.feature]), drivers], axis=-1)
-    steps = spec.task.context + np.arange(spec.horizon)
+        along_curve = _along_curve(spec, raw[..., curve.feature], xp)
+        drivers = xp.concatenate([along_curve, drivers], axis=-1)
+    steps = spec.task.context + np.arange(spec.horizon, dtype=np.int32)
 
-    def around(values: np.ndarray, *offsets: int) -> np.ndarray:
-        shifted = [values[:, (steps + offset).clip(0, steps[-1])] for offset in offsets]
-        return np.mean(shifted, axis=0)
+    def around(values: Any, *offsets: int) -> Any:
+        nearby = (steps + np.array(offsets, np.int32)[:, None]).clip(0, steps[-1])
+        return xp.mean(xp.take(values, nearby, axis=1), axis=1)
 
     own_drivers = drivers[:, :, sites]
-    now = known[:, steps][:, :, sites]
-    missing = absent[:, steps][:, :, sites].mean(axis=-1, keepdims=True)
-    parts = [now, around(own_drivers[..., :1], 0)]
+    ahead = known[:, -spec.horizon :]
+    now = ahead[:, :, sites]
+    parts = [now, own_drivers[:, -spec.horizon :, :, :1]]
     parts += [around(own_drivers, *offsets) for offsets in _NEARBY_STEPS]
-    parts.append(missing)
+    parts.append(xp.mean(absent[:, -spec.horizon :, sites], axis=-1, keepdims=True))
     if len(spec.sites) > 1:
-        parts.append(around(known, 0).mean(axis=2, keepdims=True))
-        parts.append(around(drivers, -1, 0, 1).mean(axis=2, keepdims=True))
+        parts.append(xp.mean(ahead, axis=2, keepdims=True))
+        parts.append(xp.mean(around(drivers, -1, 0, 1), axis=2, keepdims=True))
     if 1 < len(spec.sites) <= SITES_AT_ONCE:
-        first_driver_of_each_site = around(drivers[..., 0], 0)[:, :, None]
+        first_driver_of_each_site = drivers[:, -spec.horizon :, None, :, 0]
         parts.append(first_driver_of_each_site)
     if light is not None:
         parts.append(light * now)
     return parts
+
+
+def _time_of_day(spec: Spec, clock: Any) -> Any:
+    """(window, context + horizon) When each step of the weather begins, as a part of the day."""
+    from_middle_of_first = np.arange(-spec.task.context, spec.horizon) - 0.5
+    return clock[:, :1, 0] + single(from_middle_of_first * (spec.step or DAY_NS) / DAY_NS % 1)
 
 
 def _drivers(spec: Spec) -> list[int]:
@@ -180,18 +215,20 @@ def _drivers(spec: Spec) -> list[int]:
         found = [at for at, feature in enumerate(known) if spec.roles.get(feature.name) in sunny]
     else:
         found = [at for at, feature in enumerate(known) if feature.form == "speed"]
-    return (found or list(range(len(known))))[:_MOST_DRIVERS]
+    return (found or list(range(len(known))))[:MOST_DRIVERS]
 
 
-def _along_curve(spec: Spec, speed: np.ndarray) -> np.ndarray:
+def _along_curve(spec: Spec, speed: Any, xp: Any) -> Any:
     """(..., site) speeds as (..., site, 1) scaled output, by each site's own power curve."""
     curve = spec.power_curve
     assert curve is not None
-    output = np.zeros(speed.shape, np.float32)
+    outputs = []
     for site, count in enumerate(curve.count):
         if not count.any():
+            outputs.append(xp.zeros_like(speed[..., site]))
             continue
         held = count >= min(count.max(), _FEWEST_IN_BIN)
         power = (spec.sign * curve.power[site, held] - spec.mean[site]) / spec.scale[site]
-        output[..., site] = np.interp(speed[..., site], curve.speed[site, held], power)
-    return _tame(output)[..., None]
+        outputs.append(interpolated(speed[..., site], curve.speed[site, held], power, xp))
+    output = xp.stack(outputs, axis=-1)
+    return _tame(single(output) if xp is np else output, xp)[..., None]

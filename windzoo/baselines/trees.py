@@ -12,6 +12,12 @@ from windzoo.support.errors import WindzooError
 _VISITS_AT_ONCE = 50_000  # small enough to stay in the processor's cache
 _ROWS_COMPARED = 100  # chosen so that the comparison costs nothing beside a fit
 _ROUNDING = 1e-3  # [scaled targets] far above what float32 leaves lose
+# Boosting puts thresholds right on values that many rows share. Runtimes round such a value
+# differently, and so thresholds are raised by far more than that.
+_CLEARANCE = 1e-5  # [standard deviations]
+
+Packed = dict[str, np.ndarray]
+"""What `pack` gives."""
 
 
 class Tree(NamedTuple):
@@ -38,7 +44,7 @@ def from_cart(fitted: Any, weight: float = 1.0) -> Tree:
     )
 
 
-def pack_histogram_boosting(fitted: Any, features: np.ndarray) -> dict[str, np.ndarray]:
+def pack_histogram_boosting(fitted: Any, features: np.ndarray) -> Packed:
     """`pack` for a `HistGradientBoostingRegressor`, which has no public view of its trees.
 
     What is read from its private fields must give its own predictions for some of `features`. So
@@ -57,7 +63,8 @@ def pack_histogram_boosting(fitted: Any, features: np.ndarray) -> dict[str, np.n
             f"windzoo cannot read the boosted trees of scikit-learn {__version__}. Upgrade "
             "windzoo, or install the scikit-learn that its constraints.txt names."
         )
-    return packed
+    clearance = (_CLEARANCE * features.std(axis=0)).astype(np.float32)
+    return packed | {"threshold": packed["threshold"] + clearance[packed["feature"]]}
 
 
 def _private_trees(fitted: Any) -> list[Tree]:
@@ -77,26 +84,36 @@ def _private_trees(fitted: Any) -> list[Tree]:
     return trees
 
 
-def pack(trees: Sequence[Tree]) -> dict[str, np.ndarray]:
+def pack(trees: Sequence[Tree]) -> Packed:
     """Lay trees end to end. A leaf is its own child, so a walk may go on past it."""
     sizes = [len(tree.leaf) for tree in trees]
     roots = np.cumsum([0, *sizes[:-1]])
-    joined = Tree(*(np.concatenate(parts) for parts in zip(*trees, strict=True)))
-    children = np.stack([joined.left, joined.right], axis=1) + np.repeat(roots, sizes)[:, None]
-    children[joined.leaf] = np.flatnonzero(joined.leaf)[:, None]
+    nodes = Tree(*(np.concatenate(parts) for parts in zip(*trees, strict=True)))
+    children = np.stack([nodes.left, nodes.right], axis=1) + np.repeat(roots, sizes)[:, None]
+    children[nodes.leaf] = np.flatnonzero(nodes.leaf)[:, None]
     # Rounded down, a threshold splits float32 features exactly as it did in float64.
-    threshold = joined.threshold.astype(np.float32)
-    threshold = np.where(threshold > joined.threshold, np.nextafter(threshold, -np.inf), threshold)
+    threshold = nodes.threshold.astype(np.float32)
+    threshold = np.where(threshold > nodes.threshold, np.nextafter(threshold, -np.inf), threshold)
     return {
         "roots": roots.astype(np.int32),
-        "feature": np.where(joined.leaf, 0, joined.feature).astype(np.int32),
+        "feature": np.where(nodes.leaf, 0, nodes.feature).astype(np.int32),
         "threshold": threshold,
         "children": children.astype(np.int32),
-        "value": joined.value.astype(np.float32),
+        "value": nodes.value.astype(np.float32),
     }
 
 
-def summed(packed: dict[str, np.ndarray], features: np.ndarray) -> np.ndarray:
+def joined(parts: Sequence[Packed]) -> Packed:
+    """Several packs, laid end to end."""
+    starts = np.cumsum([0, *(len(part["value"]) for part in parts[:-1])])
+    moved = [
+        part | {name: part[name] + start for name in ("roots", "children")}
+        for part, start in zip(parts, starts, strict=True)
+    ]
+    return {name: np.concatenate([part[name] for part in moved]) for name in parts[0]}
+
+
+def summed(packed: Packed, features: np.ndarray) -> np.ndarray:
     """The sum of all trees' outputs for (row, feature) finite features, as (row, output)."""
     values = packed["value"]
     total = np.empty((len(features), values.shape[1]))
@@ -108,7 +125,19 @@ def summed(packed: dict[str, np.ndarray], features: np.ndarray) -> np.ndarray:
     return total
 
 
-def _leaves_reached(packed: dict[str, np.ndarray], features: np.ndarray) -> np.ndarray:
+def depth(packed: Packed) -> int:
+    """The most splits between a root and a leaf."""
+    nodes = packed["roots"]
+    splits = 0
+    while True:
+        children = packed["children"][nodes]
+        nodes = np.unique(children[children > nodes[:, None]])
+        if not len(nodes):
+            return splits
+        splits += 1
+
+
+def _leaves_reached(packed: Packed, features: np.ndarray) -> np.ndarray:
     """(row, tree) Each row walks down all trees at once.
 
     `take` on flattened arrays is used since it is faster than an index with two axes.

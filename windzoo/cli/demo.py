@@ -12,7 +12,7 @@ from windzoo.cli.outputs import check_out
 from windzoo.cli.predict import deliver
 
 MODELS = ["default", "gat_bilstm"]
-MEMBERS = 2  # half of the default ensemble, for a short wait
+MEMBERS = 1  # half of the default ensemble, for a short wait
 HORIZON = "6h"
 TEST_FROM = "2015-01-01"
 

@@ -35,6 +35,16 @@ def interpolation(levels: Sequence[float], wanted: Sequence[float] | np.ndarray)
     return np.array([np.interp(wanted, levels, row) for row in np.eye(len(levels))], np.float32)
 
 
+def probit_interpolation(levels: Sequence[float], wanted: Sequence[float]) -> np.ndarray:
+    """The same between probits, where a normal tail is a straight line and so can be extended."""
+    known = probits(levels)
+    sought = probits(wanted)
+    left = (np.searchsorted(known, sought) - 1).clip(0, len(known) - 2)
+    part = (sought - known[left]) / np.diff(known)[left]
+    identity = np.eye(len(known))
+    return (identity[:, left] * (1 - part) + identity[:, left + 1] * part).astype(np.float32)
+
+
 def mean_weights(levels: Sequence[float]) -> np.ndarray:
     """(level,) The weights that give the mean: each knot stands for the levels nearest to it."""
     return level_shares(levels).astype(np.float32)

@@ -88,9 +88,13 @@ class Fitted:
 
     @property
     def members(self) -> list[keras.Model]:
-        """The trained networks inside the serving model."""
-        layers = self.network.layers if self.network is not None else []
-        return [layer for layer in layers if layer.name.startswith("member_")]
+        """The trained networks inside the serving model. Of a stack, those of its first learner."""
+        return self._networks("member_")
+
+    @property
+    def partners(self) -> list[keras.Model]:
+        """The networks that are stacked with the first member."""
+        return self._networks("partner_0_")
 
     @property
     def is_simple_reference(self) -> bool:
@@ -163,6 +167,10 @@ class Fitted:
         if self.is_simple_reference:  # it seeks the latest measurement across a gap
             return max(self.spec.lookback, DAY // plant.step)
         return self.spec.lookback
+
+    def _networks(self, prefix: str) -> list[keras.Model]:
+        layers = self.network.layers if self.network is not None else []
+        return [layer for layer in layers if layer.name.startswith(prefix)]
 
     def _widened(self, windows: Windows) -> dict[str, np.ndarray]:
         outputs = self._outputs(windows)

@@ -24,7 +24,7 @@ from windzoo.forecasting.delivery.basis import check_provider_names
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.reserve import with_reserve
 from windzoo.options import USUAL_QUANTILES
-from windzoo.registry import Entry, Training
+from windzoo.registry import Entry
 from windzoo.support.errors import WindzooError
 from windzoo.uncertainty.calibration import Calibration
 from windzoo.uncertainty.dependence import Dependence
@@ -45,9 +45,9 @@ def fit_model(
     plant: Plant,
     task: Task,
     entry: Entry,
-    settings: Mapping[str, Any],
-    training: Training,
     *,
+    preset: str | None,
+    stated: Mapping[str, Any],
     quantiles: tuple[float, ...],
     seed: int,
     jobs: int | None,
@@ -55,6 +55,8 @@ def fit_model(
 ) -> Fitted:
     """Learn the checks, the spec, the model and its calibration, all from `plant` alone."""
     check_provider_names(plant.providers)
+    adapted = entry.adapt(plant, task.horizon) if entry.adapt else None
+    settings, training = entry.resolve(preset, stated, adapted)
     quality = fit_checks(plant)
     windows = with_blend(training_windows(unrestricted(quality.clean(plant)), task))
     spec = describe_windows(windows, quality, entry.derive)
@@ -71,24 +73,26 @@ def fit_model(
     if not entry.is_network:
         return _fit_estimator(untrained, entry, windows, seed)
 
-    from windzoo.training.ensemble import Job, train_ensemble
+    from windzoo.training.ensemble import train_ensemble
+    from windzoo.training.learners import Learner, with_partners
+    from windzoo.training.member import Job
 
-    gives_knots = str(training.loss).startswith("pinball") and entry.takes("quantiles")
+    learners = with_partners(Learner(entry, settings, training), stated, plant, task.horizon)
+    take_quantiles = all(each.entry.takes("quantiles") for each in learners)
+    gives_knots = str(training.loss).startswith("pinball") and take_quantiles
     job = Job(
-        entry=entry,
+        learners=learners,
         spec=spec,
-        settings=settings,
-        training=training,
         knot_levels=untrained.knot_levels if gives_knots else (),
         windows=windows,
         outages=quality.flags(plant)["outage"],
         seed=seed,
     )
     ensemble = train_ensemble(job, jobs, cluster)
-    fitted = _with_bounds_of(ensemble.members[0], untrained)
+    fitted = _with_bounds_of(ensemble.members[0][0], untrained)
     fitted = _calibrated(fitted, ensemble.held_back, scarcity_of(spec, windows.measured_rows))
     fitted = replace(_dark_at_night(fitted), histories=ensemble.histories)
-    return _served(fitted, ensemble.members)
+    return _served(fitted, ensemble.members, ensemble.weights)
 
 
 def adopt_network(model: keras.Model, validation: Batches | None) -> Fitted:
@@ -113,7 +117,7 @@ def adopt_network(model: keras.Model, validation: Batches | None) -> Fitted:
     if validation is None:
         calibration = Calibration.plain(spec, own_levels or (0.5,), own_levels, output.bounded)
         fitted = Fitted(model.name, spec, calibration, _typical_inputs(spec), spec.end)
-        return _served(fitted, [model])
+        return _served(fitted, [[model]])
     if not isinstance(validation, Batches) or validation.windows.task != spec.task:
         raise WindzooError(
             "windows must be the validation set of the make_windows call that the model was "
@@ -142,7 +146,7 @@ def adopt_network(model: keras.Model, validation: Batches | None) -> Fitted:
         trained_until=max(int(windows.plant.begins_at(windows.first[-1] + spec.horizon)), spec.end),
         climatology=climatology.fit_table(spec, trained_on),
     )
-    return _served(_calibrated(fitted, held_back), [model])
+    return _served(_calibrated(fitted, held_back), [[model]])
 
 
 def _fit_estimator(untrained: Fitted, entry: Entry, windows: Windows, seed: int) -> Fitted:
@@ -170,7 +174,7 @@ def _calibrated(
     calibration = fitted.calibration.fit(fitted.spec, held_back, scarcity, keeps_mean)
     dependence: Dependence | None = None
     if len(calibration.knot_levels) > 1:
-        _, knots = calibration.with_all_inputs(held_back.complete.values)
+        _, knots = calibration.with_all_inputs(held_back.complete.values, held_back.clock)
         dependence = fit_dependence(knots, calibration.knot_levels, held_back.complete.observed)
     fitted = replace(
         fitted,
@@ -208,12 +212,14 @@ def _with_bounds_of(network: keras.Model, fitted: Fitted) -> Fitted:
     return replace(fitted, calibration=calibration)
 
 
-def _served(fitted: Fitted, members: list[keras.Model]) -> Fitted:
+def _served(
+    fitted: Fitted, members: list[list[keras.Model]], weights: np.ndarray | None = None
+) -> Fitted:
     """The model with its serving network, which then holds the table of climatology."""
     from windzoo.training.serving import serving_model
 
     table = fitted.climatology if fitted.calibration.needs_climatology else None
-    network = serving_model(members, fitted.spec, fitted.calibration, table)
+    network = serving_model(members, fitted.spec, fitted.calibration, table, weights)
     return replace(
         fitted, network=network, climatology=fitted.climatology if fitted.reserve else None
     )

@@ -119,15 +119,13 @@ class Forecaster(Options):
         entry = get_entry(self.model)
         quantiles = parse_quantiles(self.quantiles)
         task = _task(plant, entry, options)
-        adapted = entry.adapt(plant, task.horizon) if entry.adapt else None
-        settings, training = entry.resolve(self.preset, stated_settings(options), adapted)
         Delivery.parse(plant, task, options)  # what cannot be delivered is refused before training
         self._fitted = fit_model(
             plant,
             task,
             entry,
-            settings,
-            training,
+            preset=self.preset,
+            stated=stated_settings(options),
             quantiles=quantiles,
             seed=self.seed,
             jobs=self.jobs,

@@ -27,10 +27,10 @@ def with_reserve(fitted: Fitted, held_back: HeldBack) -> Fitted:
         group=calibration.group,
         knot_levels=calibration.knot_levels,
     )
-    reserve = replace(calibration, remap=None, residuals=residuals, envelope=fitted.spec.envelope)
+    reserve = replace(calibration, stretch=None, residuals=residuals, envelope=fitted.spec.envelope)
     dependence = None
     if fitted.dependence is not None:
-        _, knots = reserve.with_all_inputs(usual.mean)
+        _, knots = reserve.with_all_inputs(usual.mean, clock=None)
         dependence = fit_dependence(knots, reserve.knot_levels, usual.observed)
     return replace(fitted, reserve=reserve, dependence_without_weather=dependence)
 

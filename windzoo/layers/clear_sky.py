@@ -11,7 +11,7 @@ from keras import ops
 from numpy.typing import ArrayLike
 
 from windzoo.data.description.envelope import Envelope
-from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.base import Shape, Tensor, once_in_a_graph, serializable
 from windzoo.support.spans import DAYS_IN_YEAR
 
 
@@ -38,6 +38,7 @@ class ClearSky(keras.layers.Layer):
         self.offsets = np.array(offsets, int)
         self.envelope = Envelope(latitude, noon, dusk, step, np.array(weights, float), orbit)
 
+    @once_in_a_graph
     def call(self, inputs: Tensor) -> Tensor:
         first = ops.where(ops.abs(inputs[:, :1]) <= 1, inputs[:, :1], 0.5)
         days = self.offsets * self.envelope.step

@@ -13,8 +13,16 @@ from numpy.typing import ArrayLike
 
 from windzoo.data.description.features import Feature, derive_features
 from windzoo.data.description.spec import Spec
-from windzoo.layers.base import Shape, Tensor, constant, listed_values, serializable
+from windzoo.layers.base import (
+    Shape,
+    Tensor,
+    constant,
+    listed_values,
+    once_in_a_graph,
+    serializable,
+)
 from windzoo.support.errors import NotApplicable, WindzooError, unknown
+from windzoo.support.numerics.arrays import zero_if_missing
 
 _WIDEST = 10.0  # [scales] a wild reading cannot push a network far from where it was trained
 _LARGEST = 1e18  # its square still fits in single precision
@@ -151,17 +159,18 @@ class Encode(keras.layers.Layer):
         self.low = np.maximum(constant(np.array(low), -_LARGEST), np.float32(-_LARGEST))
         self.high = np.minimum(constant(np.array(high), _LARGEST), np.float32(_LARGEST))
 
+    @once_in_a_graph
     def call(self, inputs: Tensor) -> tuple[Tensor, Tensor, Tensor]:
         possible = ops.logical_and(inputs >= self.low, inputs <= self.high)
         features = derive_features(ops.where(possible, inputs, np.nan), list(self.plan), ops)
-        raw = _carried_forward(features)
-        first = ops.isnan(raw[:, :-1]) & ~ops.isnan(raw[:, 1:])
-        # In ONNX, `where` becomes a product that keeps NaN, unless its condition is `isnan` itself.
-        held = ops.where(ops.isnan(raw), 0.0, raw)[:, 1:]
-        earliest = ops.sum(held * ops.cast(first, raw.dtype), axis=1, keepdims=True)
-        raw = ops.where(ops.isnan(raw), ops.where(ops.isnan(raw[:, -1:]), self.mean, earliest), raw)
+        gap = ops.cast(ops.isnan(features), features.dtype)
+        carried, leading_gap = _carried_forward(zero_if_missing(features, ops), gap)
+        first = leading_gap[:, :-1] - leading_gap[:, 1:]
+        earliest = ops.sum(first * carried[:, 1:], axis=1, keepdims=True)
+        empty = leading_gap[:, -1:]
+        raw = carried + leading_gap * (earliest + empty * self.mean)
         scaled = ops.clip((raw - self.offset) / self.scale, -_WIDEST, _WIDEST)
-        return scaled, raw, 1 - ops.cast(ops.isnan(features), raw.dtype)
+        return scaled, raw, 1 - gap
 
     def compute_output_shape(self, input_shape: Shape) -> tuple[Shape, Shape, Shape]:
         shape = (*input_shape[:-1], len(self.plan))
@@ -177,14 +186,22 @@ class Encode(keras.layers.Layer):
         }
 
 
-def _carried_forward(values: Tensor) -> Tensor:
-    """Fill gaps along axis 1 with the value before, in doubling strides: no loop in the graph."""
+def _carried_forward(values: Tensor, gap: Tensor) -> tuple[Tensor, Tensor]:
+    """Fill gaps along axis 1 with the value before, and give the gap that is left at the start.
+
+    Values are 0 where `gap` is 1. Strides double, so the graph has no loop; and products take a
+    fifth of the time of `where`.
+    """
+
+    def earlier(series: Tensor, stride: int) -> Tensor:
+        return ops.concatenate([series[:, :stride], series[:, :-stride]], axis=1)
+
     stride = 1
     while stride < values.shape[1]:
-        earlier = ops.concatenate([values[:, :stride], values[:, :-stride]], axis=1)
-        values = ops.where(ops.isnan(values), earlier, values)
+        values = values + gap * earlier(values, stride)
+        gap = gap * earlier(gap, stride)
         stride *= 2
-    return values
+    return values, gap
 
 
 @serializable
@@ -195,6 +212,7 @@ class Harmonics(keras.layers.Layer):
         super().__init__(**kwargs)
         self.seasons = bool(seasons)
 
+    @once_in_a_graph
     def call(self, inputs: Tensor) -> Tensor:
         turns = self._turns()
         fractions = ops.where(ops.abs(inputs) <= _LARGEST, inputs, 0.0)

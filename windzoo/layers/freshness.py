@@ -8,7 +8,7 @@ import keras
 from keras import ops
 
 from windzoo.data.missing import freshness
-from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.base import Shape, Tensor, once_in_a_graph, serializable
 
 
 @serializable
@@ -26,6 +26,7 @@ class Freshness(keras.layers.Layer):
         super().__init__(**kwargs)
         self.step = step
 
+    @once_in_a_graph
     def call(self, inputs: Tensor) -> Tensor:
         return freshness(inputs, self.step, ops)
 

@@ -42,9 +42,7 @@ class SaturatingQuantiles(keras.layers.Layer):
 
     def call(self, inputs: list[Tensor]) -> Tensor:
         free, forecast, error = inputs
-        shift = free[..., :1]
-        lift = free[..., 1:2]
-        steepness = free[..., 2:]
+        shift, lift, steepness = ops.split(free, [1, 2], axis=-1)
         # Only a stated capacity is a hard ceiling: this one moves, and yields to the forecast.
         ceiling = ops.maximum(forecast, 1.0) * ops.exp(ops.tanh(lift))
         corrected = ceiling * _squashed(_latent(ops.clip(forecast, _INSIDE, 1 - _INSIDE)) + shift)

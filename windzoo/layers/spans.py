@@ -9,7 +9,7 @@ import numpy as np
 from keras import ops
 from numpy.typing import ArrayLike
 
-from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.base import Shape, Tensor, once_in_a_graph, serializable
 
 
 @serializable
@@ -26,12 +26,16 @@ class SpanMeans(keras.layers.Layer):
         self.starts = np.array(starts, np.int32)
         self.stops = np.array(stops, np.int32)
 
+    @once_in_a_graph
     def call(self, inputs: Tensor) -> Tensor:
-        sums = ops.pad(ops.cumsum(inputs, axis=1), [(0, 0), (1, 0), (0, 0), (0, 0)])
-        totals = ops.take(sums, self.stops, axis=1) - ops.take(sums, self.starts, axis=1)
-        means = totals / (self.stops - self.starts).astype(np.float32)[..., None, None]
+        _, length, sites, features = inputs.shape
+        times = np.arange(length)[:, None]
+        inside = (times >= self.starts.ravel()) & (times < self.stops.ravel())
+        weights = (inside / inside.sum(axis=0)).astype(np.float32)
+        series = ops.reshape(ops.transpose(inputs, (0, 2, 3, 1)), (-1, length))
+        means = ops.reshape(ops.matmul(series, weights), (-1, sites, features, *self.starts.shape))
         shape = self.compute_output_shape(inputs.shape)
-        return ops.reshape(ops.transpose(means, (0, 1, 3, 2, 4)), (-1, *shape[1:]))
+        return ops.reshape(ops.transpose(means, (0, 3, 1, 4, 2)), (-1, *shape[1:]))
 
     def compute_output_shape(self, input_shape: Shape) -> Shape:
         steps, spans = self.starts.shape

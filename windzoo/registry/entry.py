@@ -47,8 +47,9 @@ class Training:
     patience: int | None = None  # epochs without gain on held-back time, before stopping
     loss: str = "pinball"  # or "pinball+mse"; or "mse" or "mae", with quantiles from residuals
     stride: int | None = None  # an epoch is rows / stride windows; by default, rows / horizon
-    members: int = 1  # seeds that are averaged
+    members: int = 1  # seeds that are averaged; each holds back another fold of time
     pretrain: bool = True  # whether to run the entry's pretraining step, if it has one
+    stack: str | None = None  # networks or "trees" that join each member, as in "tcn,trees"
 
 
 class Range(NamedTuple):

@@ -86,6 +86,11 @@ _INDEX = (
         "given.",
     ),
     Listing(
+        "ridge_bilstm",
+        "windzoo.models.default.recurrent",
+        "A ridge forecast, corrected by BiLSTMs over the latest measurements and over the weather.",
+    ),
+    Listing(
         "gat_alstm",
         "windzoo.models.he_fu2022",
         "Graph attention between neighbouring sites in each time slot, then an attention LSTM.",

@@ -55,8 +55,11 @@ class Trainer:
         if model.trainable_weights:
             optimizer.build(model.trainable_weights)
         self._untrained_state = [variable.numpy() for variable in optimizer.variables]
-        self._step = tf.function(self._descend, autograph=False).get_concrete_function(
-            input_signature(spec), tf.TensorSpec((None, *spec.output_shape))
+
+    @cached_property
+    def _step(self) -> Callable[..., tf.Tensor]:
+        return tf.function(self._descend, autograph=False).get_concrete_function(
+            input_signature(self._spec), tf.TensorSpec((None, *self._spec.output_shape))
         )
 
     @cached_property

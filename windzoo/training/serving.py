@@ -10,24 +10,41 @@ import numpy as np
 
 from windzoo.data.description.spec import Spec
 from windzoo.layers.calibrate import Calibrate
+from windzoo.layers.stack import Stack
 from windzoo.training.networks import feed
 from windzoo.uncertainty.calibration import Calibration
 
 
 def serving_model(
-    members: Sequence[keras.Model],
+    members: Sequence[Sequence[keras.Model]],
     spec: Spec,
     calibration: Calibration,
     climatology: np.ndarray | None,
+    weights: np.ndarray | None = None,
 ) -> keras.Model:
-    """From the spec's inputs, by name, to `forecast`, `knots` and any `quantiles`."""
+    """From the spec's inputs, by name, to `forecast`, `knots` and any `quantiles`.
+
+    Args:
+        members: For each member, the network of each learner.
+        spec: Their spec.
+        calibration: Of their mean.
+        climatology: The table, if the calibration needs it.
+        weights: (learner, step) Their shares, if there are several learners.
+    """
     inputs = {name: keras.Input(shape, name=name) for name, shape in spec.input_shapes.items()}
     outputs = []
-    for number, member in enumerate(members):
-        # The same layers in a model of its own name, and with no optimiser to store.
-        bare = keras.Model(member.input, member.output, name=f"member_{number}")
-        outputs.append(bare(feed(bare, inputs)))
-    mean = outputs[0] if len(outputs) == 1 else keras.layers.Average()(outputs)
+    for number, networks in enumerate(members):
+        for learner, network in enumerate(networks):
+            name = f"partner_{number}_{learner}" if learner else f"member_{number}"
+            # The same layers in a model of its own name, and with no optimiser to store.
+            bare = keras.Model(network.input, network.output, name=name)
+            outputs.append(bare(feed(bare, inputs)))
+    if len(outputs) == 1:
+        (mean,) = outputs
+    elif weights is None or len(weights) == 1:
+        mean = keras.layers.Average()(outputs)
+    else:
+        mean = Stack(np.tile(weights, (len(members), 1)), name="stack")(outputs)
     shape = None if climatology is None else climatology.shape
     calibrate = Calibrate(json.dumps(calibration.to_dict()), list(inputs), shape, name="calibrate")
     if calibrate.climatology is not None:

@@ -15,13 +15,11 @@ from windzoo.registry import Training
 from windzoo.support.errors import unknown
 from windzoo.training.fused_adam import FusedAdam
 from windzoo.training.loop import Loss
+from windzoo.training.schedule import WarmCosine
 
 _LOSSES = ("pinball", "pinball+mse", "mse", "mae")
 _SCHEDULES = ("cosine", "constant")
 _OPTIMIZERS = ("adamw", "adam", "adamax", "nadam", "rmsprop", "sgd", "adagrad", "adadelta")
-# Adam's first steps rest on poor estimates of the gradient's size, so they are kept small.
-_WARM_UP_SHARE = 0.05  # of all steps
-_FIRST_RATE = 0.1  # of the learning rate
 _WEIGHT_OF_MEAN = 0.5  # of the expected value's squared error; chosen on validation periods
 
 
@@ -45,24 +43,21 @@ def loss_for(training: Training, spec: Spec, knot_levels: Sequence[float]) -> Lo
     return pinball_and_mse
 
 
-def optimizer_for(training: Training, batches: int) -> keras.optimizers.Optimizer:
-    """The optimiser, with its schedule over `training.epochs` of so many batches."""
-    name = _chosen("optimizer", training.optimizer, _OPTIMIZERS)
-    config: dict[str, Any] = {"learning_rate": float(training.learning_rate)}
+def rate_for(training: Training, batches: int) -> WarmCosine | float:
+    """The learning rate, or its schedule over `training.epochs` of so many batches."""
     if _chosen("schedule", training.schedule, _SCHEDULES) == "cosine":
-        steps = batches * training.epochs
-        warm_up = max(round(_WARM_UP_SHARE * steps), 1)
-        config["learning_rate"] = keras.optimizers.schedules.CosineDecay(
-            _FIRST_RATE * training.learning_rate,
-            decay_steps=max(steps - warm_up, 1),
-            warmup_target=float(training.learning_rate),
-            warmup_steps=warm_up,
-        )
+        return WarmCosine(training.learning_rate, batches * training.epochs)
+    return float(training.learning_rate)
+
+
+def optimizer_for(training: Training, rate: WarmCosine | float) -> keras.optimizers.Optimizer:
+    """The optimiser."""
+    name = _chosen("optimizer", training.optimizer, _OPTIMIZERS)
     if name == "adamw":
-        return FusedAdam(**config, decoupled_decay=training.weight_decay)
+        return FusedAdam(rate, decoupled_decay=training.weight_decay)
     if name == "adam":
-        return FusedAdam(**config)
-    return keras.optimizers.get({"class_name": name, "config": config})
+        return FusedAdam(rate)
+    return keras.optimizers.get({"class_name": name, "config": {"learning_rate": rate}})
 
 
 def early_stopping(patience: int | None) -> list[keras.callbacks.Callback]:

@@ -12,12 +12,12 @@ from windzoo.baselines import climatology
 from windzoo.data.description.envelope import Envelope
 from windzoo.data.description.spec import Spec
 from windzoo.data.quantiles import mean_weights
-from windzoo.support.leads import lead_groups, single, steps_by_group, times_matrix_of_step
-from windzoo.support.spans import DAY_NS
+from windzoo.support.numerics.arrays import single
+from windzoo.support.numerics.leads import lead_groups, times_matrix_of_step
 from windzoo.uncertainty.fallback import Fallback
 from windzoo.uncertainty.held_back import Case, HeldBack
-from windzoo.uncertainty.recalibration import fit_remap
 from windzoo.uncertainty.residuals import Residuals, site_sizes
+from windzoo.uncertainty.stretch import Stretch
 
 _MOST_GROUPS = 12  # few enough that each has errors to learn from
 _USUAL_BAND = (0.1, 0.9)  # the levels between which the expected value must lie
@@ -28,7 +28,7 @@ _UNBOUNDED = float(np.finfo(np.float32).max)
 class Calibration:
     """The last step of every forecaster. The same `apply` runs in NumPy and in a Keras layer.
 
-    A model that gives knots has them mixed by `remap`. A model that gives one value has
+    A model that gives knots has its band changed by `stretch`. A model that gives one value has
     `residuals` added to it. With neither, the output stays as it is.
 
     Attributes:
@@ -38,11 +38,12 @@ class Calibration:
         ceiling: (site,) The greatest.
         size: (site,) The unit of residuals.
         group: (step,) The group of leads to which each step belongs.
-        remap: (group, knot, knot) From the model's knots to calibrated ones.
+        remap: (group, knot, knot) Mixes the knots. Format 1 has it in place of `stretch`.
         residuals: The quantiles of a point forecast's error.
         fallback: For missing inputs. None if no time was held back, if the model cannot
             bear them, and in format 1.
         envelope: Tells when it is night, where the output must then be zero.
+        stretch: Widens or narrows each side of the band, and leaves the expected value alone.
     """
 
     knot_levels: np.ndarray
@@ -55,6 +56,7 @@ class Calibration:
     residuals: Residuals | None = None
     fallback: Fallback | None = None
     envelope: Envelope | None = None
+    stretch: Stretch | None = None
 
     @classmethod
     def plain(
@@ -98,12 +100,16 @@ class Calibration:
             return replace(self, residuals=residuals, fallback=fallback)
         if len(self.knot_levels) < 2:
             return replace(self, fallback=fallback)
-        days = held_back.rows * min((spec.step or DAY_NS) / DAY_NS, 1)
-        remap = [
-            fit_remap(self.knot_levels, values[:, steps], observed[:, steps], days)
-            for steps in steps_by_group(self.group)
-        ]
-        return replace(self, remap=np.array(remap), fallback=fallback)
+        stretch = Stretch.fit(
+            spec,
+            self.knot_levels,
+            self._ordered(values, np),
+            observed,
+            clock=held_back.clock,
+            rows=held_back.rows,
+            bounds=(self.floor, self.ceiling),
+        )
+        return replace(self, stretch=stretch, fallback=fallback)
 
     def apply(
         self, values: Any, inputs: Mapping[str, Any], usual: Any, xp: Any = np
@@ -116,7 +122,7 @@ class Calibration:
             usual: The table of `climatology`, which a fallback needs.
             xp: NumPy or `keras.ops`.
         """
-        mean, knots = self.with_all_inputs(values, xp)
+        mean, knots = self.with_all_inputs(values, inputs.get("clock"), xp)
         if self.needs_climatology:
             mean, knots = self._with_fallback(mean, knots, inputs, usual, xp)
         if self.fallback is not None:
@@ -147,7 +153,7 @@ class Calibration:
         knots = knots + (factors[..., None] - 1) * (knots - mean[..., None])
         return self._outputs(mean, self._ordered(knots, np), np)
 
-    def with_all_inputs(self, values: Any, xp: Any = np) -> tuple[Any, Any]:
+    def with_all_inputs(self, values: Any, clock: Any, xp: Any = np) -> tuple[Any, Any]:
         """The expected value and the knots of a forecast that lacks nothing."""
         if _is_point(values):
             mean = self._bounded(values, xp)
@@ -158,7 +164,10 @@ class Calibration:
             values = times_matrix_of_step(values, self.remap[self.group], xp)
         knots = self._ordered(values, xp)
         mean = xp.sum(knots * mean_weights(self.knot_levels.tolist()), axis=-1)
-        return xp.minimum(xp.maximum(mean, knots[..., 0]), knots[..., -1]), knots
+        mean = xp.minimum(xp.maximum(mean, knots[..., 0]), knots[..., -1])
+        if self.stretch is not None:
+            knots = self._ordered(self.stretch.apply(mean, knots, clock, xp), xp)
+        return mean, knots
 
     def quantiles(self, knots: Any, xp: Any = np) -> Any:
         """The values at `levels`, interpolated between the knots."""
@@ -185,6 +194,8 @@ class Calibration:
             stored["fallback"] = self.fallback.to_dict()
         if self.envelope is not None:
             stored["envelope"] = asdict(self.envelope) | {"weights": []}  # night needs none
+        if self.stretch is not None:
+            stored["stretch"] = self.stretch.to_dict()
         return stored
 
     @classmethod
@@ -194,6 +205,9 @@ class Calibration:
         residuals = None
         if "residuals" in arrays:
             residuals = Residuals(arrays["anchors"], arrays["residuals"])
+        stretch = None
+        if "stretch" in stored:
+            stretch = Stretch.from_dict(stored["stretch"], arrays["levels"])
         return cls(
             knot_levels=arrays["levels"],
             levels=arrays["quantiles"],
@@ -205,6 +219,7 @@ class Calibration:
             residuals=residuals,
             fallback=Fallback.from_dict(stored["fallback"]) if "fallback" in stored else None,
             envelope=Envelope(**stored["envelope"]) if "envelope" in stored else None,
+            stretch=stretch,
         )
 
     def _outputs(self, mean: Any, knots: Any, xp: Any) -> dict[str, Any]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import numpy as np
 
 from windzoo.data.description.spec import Spec
-from windzoo.support.leads import steps_by_group
+from windzoo.support.numerics.leads import steps_by_group
 from windzoo.uncertainty.held_back import Case, Forecasts, HeldBack
 from windzoo.uncertainty.residuals import independent_errors
 

@@ -20,7 +20,7 @@ import numpy as np
 
 from windzoo.data.description.spec import Spec
 from windzoo.data.missing import freshness
-from windzoo.support.leads import single
+from windzoo.support.numerics.arrays import ones_where, single
 from windzoo.support.spans import DAY_NS
 from windzoo.uncertainty.combination import weight_in
 from windzoo.uncertainty.held_back import Case, Forecasts, HeldBack
@@ -144,7 +144,7 @@ class Fallback:
         if Case.ALL_DEAD not in self.remedies:
             return Shares(0.0, 0.0), Shares(0.0, 0.0)
         target = inputs["past"][..., 0]
-        measured = 1 - _ones_where(xp.isnan(target), xp)
+        measured = 1 - ones_where(xp.isnan(target), xp)
         fresh = xp.expand_dims(freshness(measured, self.step, xp), 1)
         # A measurement with correlation r to the present leaves 1 - r² of its variance unknown.
         site = Shares(1 - xp.max(measured, axis=1, keepdims=True), 1 - fresh * fresh)
@@ -156,7 +156,7 @@ class Fallback:
         if Case.NO_WEATHER not in self.remedies:
             return Shares(0.0, 0.0)
         horizon = inputs["clock"].shape[1]
-        missing = _ones_where(xp.isnan(inputs["known"][:, -horizon:]), xp)
+        missing = ones_where(xp.isnan(inputs["known"][:, -horizon:]), xp)
         lost = xp.sum(missing * single(self.importance), axis=-1)
         return Shares(xp.min(missing, axis=-1), xp.minimum(lost, 1.0))
 
@@ -210,7 +210,3 @@ def _importance(error_without: np.ndarray) -> np.ndarray:
     if not each.any():
         return np.full(len(each), 1 / max(len(each), 1))
     return each / min(error_without[-1], each.sum())
-
-
-def _ones_where(condition: Any, xp: Any) -> Any:
-    return xp.where(condition, np.float32(1), np.float32(0))

@@ -20,6 +20,7 @@ FOLDS = 8
 # These bound time and memory. More windows would overlap, and so tell little more.
 _MOST_VALUES = 400_000
 _FEWEST_WINDOWS = 200
+_WINDOWS_IN_A_HORIZON = 12
 _SHARE_FOR_A_CASE = 0.25  # of those windows
 _MOST_WINDOWS_FOR_A_CASE = 800
 _WINDOWS_FOR_A_VARIABLE = 96
@@ -79,6 +80,7 @@ class HeldBack:
         usual: Climatology's forecasts of the training time. It hardly overfits, so these tell
             its errors better than a few held-back days do.
         usual_rows: The rows of that time.
+        clock: (window, step, 2) That of the complete forecasts.
         bears_gaps: False for a user's model that needs complete inputs. It has no other case.
         trials: The errors with older runs, and with fewer providers.
     """
@@ -88,6 +90,7 @@ class HeldBack:
     rows: int
     usual: Forecasts
     usual_rows: int
+    clock: np.ndarray
     bears_gaps: bool = True
     trials: Trials = field(default_factory=dict)
 
@@ -120,8 +123,9 @@ class HeldBack:
             return Forecasts(found.mean, found.mean, found.climatology, found.observed)
 
         most = min(_SHARE_FOR_A_CASE * _most_windows(held_back), _MOST_WINDOWS_FOR_A_CASE)
-        count = int(most) // members + 2
-        cases = {Case.COMPLETE: forecast(sample_of(held_back, members))}
+        sample = sample_of(held_back, members)
+        count = min(int(most) // members + 2, len(sample))
+        cases = {Case.COMPLETE: forecast(sample)}
         rise = np.zeros(len(spec.known) + 1)
         trials: Trials = {}
         bears_gaps = gives_numbers(predict, without_weather(without_measurements(held_back[:1])))
@@ -142,6 +146,7 @@ class HeldBack:
             rows=held_back.measured_rows,
             usual=Forecasts(usual, usual, usual, seen.targets()),
             usual_rows=trained_on.measured_rows,
+            clock=sample.clock(),
             bears_gaps=bears_gaps,
             trials=trials,
         )
@@ -161,6 +166,7 @@ class HeldBack:
             rows=sum(part.rows for part in parts),
             usual=Forecasts.joined([part.usual for part in parts]),
             usual_rows=max(part.usual_rows for part in parts),
+            clock=np.concatenate([part.clock for part in parts]),
             bears_gaps=all(part.bears_gaps for part in parts),
             trials=joined_trials([part.trials for part in parts]),
         )
@@ -168,7 +174,8 @@ class HeldBack:
 
 def sample_of(held_back: Windows, members: int = 1) -> Windows:
     """As many of the windows as one of `members` models needs to forecast."""
-    return held_back.thinned(_most_windows(held_back) // members + 1)
+    distinct = len(held_back) // max(held_back.task.horizon // _WINDOWS_IN_A_HORIZON, 1)
+    return held_back.thinned(min(_most_windows(held_back) // members, distinct) + 1)
 
 
 def gives_numbers(predict: Predict, windows: Windows) -> bool:

@@ -19,7 +19,8 @@ from numpy.typing import ArrayLike
 
 from windzoo.data.description.spec import Spec
 from windzoo.data.quantiles import probits
-from windzoo.support.leads import single, steps_by_group, times_matrix_of_step
+from windzoo.support.numerics.arrays import anchor_weights, single
+from windzoo.support.numerics.leads import steps_by_group, times_matrix_of_step
 from windzoo.support.spans import DAY_NS
 
 _MOST_ANCHORS = 10
@@ -73,7 +74,7 @@ class Residuals:
         by_group = []
         for steps, own_rows in zip(steps_by_group(group), rows_by_group, strict=True):
             own = seen & _with_enough_errors(steps, seen)[:, None]
-            weights = _anchor_weights(forecast[own], anchors, np)
+            weights = anchor_weights(forecast[own], anchors, np)
             found = _weighted_quantiles(errors[own], weights, knot_levels)
             count = independent_errors(spec, own_rows, steps)
             by_group.append(prior + (found - prior) * count / (count + _PRIOR_ERRORS))
@@ -81,7 +82,7 @@ class Residuals:
 
     def knots(self, forecast: Any, size: np.ndarray, group: np.ndarray, xp: Any) -> Any:
         """(window, step, site, knot) Around a forecast, with NumPy or `keras.ops` as `xp`."""
-        weights = _anchor_weights(forecast / single(size), self.anchors, xp)
+        weights = anchor_weights(forecast / single(size), self.anchors, xp)
         errors = times_matrix_of_step(weights, self.errors[group], xp)
         return xp.expand_dims(forecast, -1) + single(size)[:, None] * errors
 
@@ -128,16 +129,6 @@ def _prior_spread(spec: Spec, anchors: np.ndarray) -> np.ndarray:
     if spec.kind == "solar":
         return _CLOUD_SPREAD * np.abs(anchors)
     return np.full(len(anchors), np.mean(spec.scale / site_sizes(spec)))
-
-
-def _anchor_weights(values: Any, anchors: np.ndarray, xp: Any) -> Any:
-    """(..., anchor) Each value's share in the two anchors around it."""
-    values = xp.clip(xp.expand_dims(values, -1), float(anchors[0]), float(anchors[-1]))
-    beyond = values - single(anchors)
-    gaps = np.diff(anchors)
-    rising = beyond / single(np.r_[1, gaps])
-    falling = -beyond / single(np.r_[gaps, 1])
-    return xp.maximum(1 + xp.minimum(rising, falling), 0.0)
 
 
 def _weighted_quantiles(errors: np.ndarray, weights: np.ndarray, levels: np.ndarray) -> np.ndarray:

@@ -38,6 +38,8 @@ def test_the_future_moves_no_earlier_forecast(models):
     options["test_from"] = plant.times[days * 24]
     options |= {"refit": "5d"} if len(models) > 1 or models == ["default"] else {}
     options |= {"epochs": 1, "settings": {"members": 1}} if len(models) == 1 else {}
+    if models == ["default"]:  # its second network reads the same inputs as its first
+        options["settings"]["stack"] = "trees"
     one, other = (
         windzoo.backtest(each, models, **options).forecasts.drop(columns="observed")
         for each in (replace(plant, capacity=None), changed)
@@ -103,7 +105,7 @@ def test_a_network_s_size_is_that_of_one_member(quantiles, levels):
     train, _, _ = windzoo.make_windows(wind_plant(days=8), lookback=3, horizon=2)
     members = [windzoo.create_model("lstm", train.spec, quantiles=quantiles) for _ in range(2)]
     fitted = windzoo.Forecaster.from_keras(members[0]).fitted_
-    ensemble = serving_model(members, fitted.spec, fitted.calibration, None)
+    ensemble = serving_model([[each] for each in members], fitted.spec, fitted.calibration, None)
     facts = facts_of(replace(fitted, network=ensemble))
     of_one = sum(weight.numpy().size for weight in members[0].trainable_weights)
     assert (facts["parameters"], facts["members"], facts["trained_levels"]) == (of_one, 2, levels)

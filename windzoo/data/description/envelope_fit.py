@@ -13,7 +13,7 @@ import numpy as np
 from windzoo.data.description.envelope import Envelope
 from windzoo.data.plant import Plant
 from windzoo.data.quality.daylight import learn_noon
-from windzoo.support import ridge
+from windzoo.support.numerics import ridge
 from windzoo.support.spans import DAY, DAY_NS, YEAR_NS
 
 _MOST_ROWS = 20_000  # ample for six weights

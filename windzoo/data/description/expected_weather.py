@@ -10,10 +10,12 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from windzoo.data.description.features import Feature, derive_features
+from windzoo.support.numerics.arrays import ones_where, single, zero_if_missing
 
 _HARMONICS = (1, 2, 3)  # of the day: enough to follow the sun's arc and a flat night
 _FEWEST_ROWS = 100  # as for a stand-in
@@ -46,8 +48,10 @@ class ExpectedWeather:
         scores = (rows - mean) / scale
         return cls(mean, scale, scores.T @ scores / len(rows))
 
-    def fill(self, known: np.ndarray, time_of_day: np.ndarray) -> np.ndarray:
+    def fill(self, known: Any, time_of_day: Any, xp: Any = np) -> Any:
         """(..., site, feature) The values with estimates, but where no site has any weather."""
+        if xp is not np:
+            return self._fill_in_graph(known, time_of_day, xp)
         missing = np.isnan(known)
         wanted = missing.any(axis=-1) & ~missing.all(axis=(-2, -1))[..., None]
         if not wanted.any():
@@ -76,6 +80,33 @@ class ExpectedWeather:
                 filled[..., feature.sources[0]] = estimates[..., at]
         missing = np.isnan(known)
         return np.where(missing & ~missing.all(axis=-1, keepdims=True), filled, known)
+
+    def _fill_in_graph(self, known: Any, time_of_day: Any, ops: Any) -> Any:
+        """The same with `keras.ops`. ONNX solves no equations, so it conditions on each feature.
+
+        The harmonics come first. They are never lost, so all rows share what they explain.
+        """
+        count = known.shape[-1]
+        slopes = self._slopes(np.arange(len(self.mean)) < count)
+        unexplained = self.correlations[:count, :count] - self.correlations[:count, count:] @ slopes
+        angles = time_of_day[..., None, None] * single(2 * np.pi * np.array(_HARMONICS))
+        waves = ops.concatenate([ops.sin(angles), ops.cos(angles)], axis=-1)
+        waves = (waves - single(self.mean[count:])) / single(self.scale[count:])
+        mean = single(self.mean[:count])
+        scale = single(self.scale[:count])
+        scores = zero_if_missing((known - mean) / scale, ops)
+        held = 1 - ones_where(ops.isnan(known), ops)
+
+        expected = ops.matmul(waves, single(slopes))
+        covariance = ops.convert_to_tensor(single(unexplained))
+        for at in range(count):
+            with_this = covariance[..., at]
+            gain = held[..., at, None] * with_this / (with_this[..., at, None] + _PENALTY)
+            expected = expected + gain * (scores - expected)[..., at, None]
+            covariance = covariance - gain[..., None] * with_this[..., None, :]
+        any_held = ops.max(held, axis=(-2, -1), keepdims=True) > 0
+        estimates = ops.where(any_held, mean + scale * expected, np.nan)
+        return ops.where(ops.isnan(known), estimates, known)
 
     def _slopes(self, lost: np.ndarray) -> np.ndarray:
         """(held column, lost column)"""

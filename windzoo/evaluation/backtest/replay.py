@@ -25,6 +25,7 @@ from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.live.readiness import written
 from windzoo.options import ComputeOptions, Options, as_keywords
 from windzoo.reading.side_files.cost_file import read_costs
+from windzoo.registry import Training
 from windzoo.support.errors import WindzooError, WindzooWarning, warn
 from windzoo.support.parallel import job_count, run_jobs
 from windzoo.support.progress import task_bar
@@ -82,7 +83,7 @@ def replay(plant: Plant, setups: Sequence[Setup], stages: Sequence[Stage]) -> li
     # Where an ensemble's fits cannot fill the cores, they run here, and spread their members.
     seeds = {setup.options.seed for setup in setups}
     too_few = len(seeds) * len(stages) < job_count(**compute)
-    here = [fit for fit in fits if too_few and fit.setup.training().members > 1]
+    here = [fit for fit in fits if too_few and _is_ensemble(fit.setup.training())]
     # The longest jobs go first, so that no core idles at the end.
     spread = sorted((fit for fit in fits if fit not in here), key=_Fit.cost)[::-1]
     done = {}
@@ -100,6 +101,10 @@ def replay(plant: Plant, setups: Sequence[Setup], stages: Sequence[Stage]) -> li
         earlier=[message for own in by_setup for fit in own[:-1] for message in done[fit].warned],
     )
     return [_joined([done.pop(fit) for fit in own]) for own in by_setup]
+
+
+def _is_ensemble(training: Training) -> bool:
+    return training.members > 1 or training.stack is not None
 
 
 def fixed_task(plant: Plant, options: Options) -> tuple[Task, Options]:
@@ -128,7 +133,8 @@ def facts_of(fitted: Fitted) -> dict[str, Any]:
         member = fitted.members[0]
         _, *shape = member.output.shape
         gives_quantiles = len(shape) > len(fitted.spec.output_shape)
-        facts["parameters"] = sum(math.prod(weight.shape) for weight in member.trainable_weights)
+        weights = [each for own in (member, *fitted.partners) for each in own.trainable_weights]
+        facts["parameters"] = sum(math.prod(weight.shape) for weight in weights)
         facts["members"] = len(fitted.members)
         facts["trained_levels"] = shape[-1] if gives_quantiles else 0
     return facts

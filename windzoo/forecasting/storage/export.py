@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from windzoo.baselines.learned import BoostedTrees, Ridge
 from windzoo.forecasting.storage.runtimes import (
     Arrays,
+    Runner,
     public_outputs,
     write_onnx,
     write_savedmodel,
@@ -20,6 +22,8 @@ from windzoo.support.errors import WindzooError, listed, unknown
 from windzoo.support.files import PathLike, check_writable, replacing
 
 if TYPE_CHECKING:
+    import keras
+
     from windzoo.forecasting.fitted import Fitted
 
 _WRITERS = {"savedmodel": write_savedmodel, "onnx": write_onnx}
@@ -30,6 +34,9 @@ _OWN_FILES = {
 # Runtimes round differently, and a wrong graph is far off.
 _TOLERANCE = 1e-3  # [the target's scale]
 _RELATIVE_TOLERANCE = 1e-5
+# Rounding can take a row across a tree's threshold, into a leaf with another value.
+_SHARE_IN_OTHER_LEAVES = 0.05
+_LEAF_TOLERANCES = 100  # a tenth of the scale: more than one boosted tree adds
 
 # The batch on which an export is tried, beside its example.
 _TRIAL_WINDOWS = 7  # unlike any usual batch size, so that a size fixed in the graph shows
@@ -42,14 +49,9 @@ _LEADING_GAP_STEPS = 3
 def export(fitted: Fitted, path: PathLike, format: str = "savedmodel") -> None:
     """Write a folder that runs without windzoo, or nothing if it does not equal `predict`."""
     check_export(path, format)
-    if fitted.network is None:
-        raise WindzooError(
-            f"{fitted.name} is no network, and only networks export. Run it with `windzoo "
-            "predict`, or fit a network, such as the default model."
-        )
-
+    network, serve = _serving(fitted)
     example = {name: np.asarray(values, np.float32) for name, values in fitted.example.items()}
-    expected = public_outputs(fitted.serve(example))
+    expected = public_outputs(serve(example))
     shapes = {name: values.shape[1:] for name, values in expected.items()}
     described = signature(fitted.spec, fitted.name, fitted.levels, shapes)
     if faults := contradictions(described):
@@ -60,10 +62,10 @@ def export(fitted: Fitted, path: PathLike, format: str = "savedmodel") -> None:
 
     tolerance = _TOLERANCE * float(np.max(fitted.spec.scale))
     with replacing(path, folder=True) as draft:
-        run = _WRITERS[format](fitted.network, fitted.spec, draft)
+        run = _WRITERS[format](network, fitted.spec, draft)
         for inputs in (example, _trial_batch(example)):
-            wanted = public_outputs(fitted.serve(inputs))
-            _check_equal(fitted.name, run(inputs), wanted, tolerance)
+            wanted = public_outputs(serve(inputs))
+            _check_equal(fitted, run(inputs), wanted, tolerance)
         text = json.dumps(described, indent=2, ensure_ascii=False)
         (draft / "signature.json").write_text(text + "\n", encoding="utf-8")
         _write_arrays(draft / "example.npz", example)
@@ -88,6 +90,28 @@ def check_export(path: PathLike, format: str) -> None:
             f"An export replaces its whole folder, and {path} holds {listed(sorted(others))}. "
             "Name a new or empty folder."
         )
+
+
+def _serving(fitted: Fitted) -> tuple[keras.Model, Runner]:
+    """The model to write, and what `predict` runs."""
+    if fitted.network is not None:
+        return fitted.network, fitted.serve
+    estimator = fitted.estimator
+    if type(estimator) not in (Ridge, BoostedTrees):
+        raise WindzooError(
+            f"{fitted.name} does not export: only networks, ridge and boosted_trees do. Run it "
+            "with `windzoo predict`, or fit one of those."
+        )
+    assert isinstance(estimator, Ridge)
+    from windzoo.forecasting.storage.estimators import as_network
+    from windzoo.training.serving import serving_model
+
+    def serve(inputs: Arrays) -> Arrays:
+        values = np.asarray(estimator.from_inputs(inputs), np.float32)
+        return fitted.calibration.apply(values, inputs, fitted.climatology)
+
+    table = fitted.climatology if fitted.calibration.needs_climatology else None
+    return serving_model([[as_network(estimator)]], fitted.spec, fitted.calibration, table), serve
 
 
 def _is_export(folder: Path) -> bool:
@@ -118,14 +142,25 @@ def _trial_batch(example: Arrays) -> Arrays:
     return inputs
 
 
-def _check_equal(model: str, exported: Arrays, wanted: Arrays, tolerance: float) -> None:
-    for name, values in wanted.items():
-        equal = exported[name].shape == values.shape and np.allclose(
-            exported[name], values, rtol=_RELATIVE_TOLERANCE, atol=tolerance, equal_nan=True
-        )
-        if not equal:
+def _check_equal(fitted: Fitted, exported: Arrays, wanted: Arrays, tolerance: float) -> None:
+    has_trees = isinstance(fitted.estimator, BoostedTrees) or bool(fitted.partners)
+
+    def share_apart(name: str, most: float) -> float:
+        close = np.isclose(exported[name], wanted[name], _RELATIVE_TOLERANCE, most, equal_nan=True)
+        return float(np.mean(~close))
+
+    def is_equal(name: str) -> bool:
+        if exported[name].shape != wanted[name].shape:
+            return False
+        if not has_trees:
+            return share_apart(name, tolerance) == 0
+        is_near = share_apart(name, _LEAF_TOLERANCES * tolerance) == 0
+        return is_near and share_apart(name, tolerance) <= _SHARE_IN_OTHER_LEAVES
+
+    for name in wanted:
+        if not is_equal(name):
             raise WindzooError(
-                f"The export of {model} does not equal predict in its output {name!r}, so "
+                f"The export of {fitted.name} does not equal predict in its output {name!r}, so "
                 "nothing was written. Check that its layers use no randomness outside training, "
                 "or try the other --format."
             )

@@ -65,6 +65,11 @@ def centred(share: Tensor) -> Tensor:
     return 3 * share - 1
 
 
+def joined(*parts: Tensor) -> Tensor:
+    """The features of those parts that are not None."""
+    return ops.concatenate([part for part in parts if part is not None], axis=-1)
+
+
 def clear_sky(x: Encoded, first: int, count: int, envelope: Envelope | None = None) -> Tensor:
     """(batch, count, site, 1) The envelope, from `first` steps after the first forecast step."""
     assert x.spec.envelope is not None

@@ -11,8 +11,9 @@ from windzoo.data.description.spec import Spec
 from windzoo.data.quantiles import interpolation
 from windzoo.data.windowing import Windows
 from windzoo.layers.linear_path import LinearPath
+from windzoo.models.common import eagerly
 from windzoo.models.default.features import full_output
-from windzoo.support import ridge
+from windzoo.support.numerics import ridge
 from windzoo.windows import Batches
 
 MAIN_PATH = "linear_path"
@@ -74,14 +75,11 @@ def _examples(
     for layer in model.layers:
         if layer.name in ("envelope", "freshness"):
             wanted[layer.name, "output"] = layer.output
-    compute = keras.Function(model.inputs, list(wanted.values()))
+    compute = eagerly(model, list(wanted.values()))
 
     parts: dict[str, list[_Examples]] = {name: [] for name in paths}
     for batch in windows.batches(cells=_BATCH_CELLS):
-        raw = batch.inputs(spec)
-        # Eagerly: on a few large batches that beats tracing.
-        outputs = compute([keras.ops.convert_to_tensor(raw[each.name]) for each in model.inputs])
-        found = dict(zip(wanted, map(np.asarray, outputs), strict=True))
+        found = dict(zip(wanted, compute(batch.inputs(spec)), strict=True))
         shares = batch.targets() / full_output(spec)
         clear = found["envelope", "output"][..., 0] if spec.envelope else np.ones_like(shares)
         rows = len(batch) * len(spec.sites)

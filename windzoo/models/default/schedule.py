@@ -12,8 +12,15 @@ import numpy as np
 import pandas as pd
 
 from windzoo.data.plant import Plant
-from windzoo.data.quality import learn_kind
+from windzoo.registry import Range
 from windzoo.support.spans import DAY
+
+SEARCH = {
+    "units": Range(16, 64, log=True),
+    "dropout": Range(0.0, 0.4),
+    "learning_rate": Range(1e-3, 1e-2, log=True),
+    "epochs": Range(3, 24),
+}
 
 _LOOKBACK_IN_DAYS = 16  # for daily data
 _LOOKBACK_RANGE = (128, 288)  # [steps] a day, but enough for long trends and few enough to be quick
@@ -36,7 +43,7 @@ def lookback(step: pd.Timedelta, horizon: int) -> int:
 
 
 def training(plant: Plant, horizon: int) -> dict[str, Any]:
-    """Settings of `Training` for this plant."""
+    """Settings of `Training` for this plant. Both networks share them, and so can be tuned."""
     return _with_weather(plant) if plant.known else _from_history(plant, horizon)
 
 
@@ -44,10 +51,9 @@ def _with_weather(plant: Plant) -> dict[str, Any]:
     """Overlapping windows hold the same weather, so an epoch draws each target only once."""
     batch_size = _SITE_WINDOWS_WITH_WEATHER // len(plant.sites)
     return {
-        "epochs": 18 if learn_kind(plant) == "solar" else 12,
-        "members": 6,
+        "epochs": 12,
         "batch_size": int(np.clip(batch_size, *_BATCH_RANGE_WITH_WEATHER)),
-        "learning_rate": 4.5e-3,
+        "learning_rate": 5e-3,
         "weight_decay": 0.5,
     }
 
@@ -62,10 +68,10 @@ def _from_history(plant: Plant, horizon: int) -> dict[str, Any]:
     draws = _DRAWS_OF_A_TARGET / math.sqrt(min(sites, _SITES_THAT_ADD_DRAWS))
     stride_for_overfitting = round(horizon / draws)
     return {
-        "epochs": 6,
+        "epochs": 5,
         "batch_size": max(in_a_batch // sites, _SMALLEST_BATCH),
         "stride": max(stride_for_time, stride_for_overfitting, 1),
-        "learning_rate": 2e-3,
+        "learning_rate": 4e-3,
         "weight_decay": 0.1,
         "loss": "pinball+mse",
     }

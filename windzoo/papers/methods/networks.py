@@ -7,7 +7,6 @@ process keeps its latest trainers, and a later run of the same architecture rest
 from __future__ import annotations
 
 import time
-from collections.abc import Hashable
 from math import ceil
 from typing import Any
 
@@ -19,17 +18,14 @@ from windzoo.data.windowing import Windows
 from windzoo.papers.experiments.run import Outcome, Run
 from windzoo.papers.methods.inputs import first_step, windows_of
 from windzoo.papers.methods.records import training_record
-from windzoo.registry import Entry, Training
-from windzoo.training.loop import Trainer
+from windzoo.registry import Entry
 from windzoo.training.networks import build, feed
-from windzoo.training.settings import early_stopping, loss_for, optimizer_for
+from windzoo.training.reuse import trainer_for
+from windzoo.training.settings import early_stopping, loss_for
 from windzoo.windows import Batches
 
-_KEPT_TRAINERS = 4  # chosen to bound memory, while a search among three widths keeps all three
 _WINDOWS_AT_ONCE = 2048  # outside training; chosen to fit in memory
 _CHECKED_WINDOWS = 500  # of training; chosen as enough to tell a network from a constant
-
-_trainers: dict[Hashable, Trainer] = {}  # the one used longest ago comes first
 
 
 class GatheredBatches:
@@ -104,10 +100,11 @@ def train_network(
     model = build(entry, spec, settings, ())
     if training.pretrain and entry.pretrain:
         entry.pretrain(model, Batches(windows, spec, training.batch_size, seed=run.seed))
-    architecture = (entry.builder, repr(sorted(settings.items())), spec.to_json())
-    trainer = trainer_for(architecture, model, spec, training, len(batches))
-    constant_rate = training.learning_rate if training.schedule == "constant" else None
-    trainer.restart(model, learning_rate=constant_rate, penalty=run.penalty)
+    architecture = (entry.builder, repr(sorted(settings.items())), training.loss, spec.to_json())
+    loss = loss_for(training, spec, ())
+    trainer = trainer_for(
+        architecture, model, spec, training, loss, batches=len(batches), penalty=run.penalty
+    )
 
     began = time.process_time()
     history = trainer.fit(
@@ -130,22 +127,3 @@ def predict(model: keras.Model, windows: Windows, spec: Spec) -> np.ndarray:
     """(window, horizon, site) It runs eagerly, which for a few large batches beats tracing."""
     batches = (feed(model, batch.inputs(spec)) for batch in windows.batches(_WINDOWS_AT_ONCE))
     return np.concatenate([model(inputs, training=False).numpy() for inputs in batches])
-
-
-def trainer_for(
-    architecture: Hashable, model: keras.Model, spec: Spec, training: Training, batches: int
-) -> Trainer:
-    """A kept trainer whose trace suits this network and its training, or else a new one."""
-    traced = [architecture, training.loss, training.optimizer, training.weight_decay]
-    if training.schedule != "constant":  # a constant rate is a variable, and no part of the trace
-        traced += [training.schedule, training.learning_rate, training.epochs, batches]
-    key = tuple(traced)
-    trainer = _trainers.pop(key, None)
-    if trainer is None:
-        trainer = Trainer(
-            model, spec, loss_for(training, spec, ()), optimizer_for(training, batches)
-        )
-    _trainers[key] = trainer
-    if len(_trainers) > _KEPT_TRAINERS:
-        del _trainers[next(iter(_trainers))]
-    return trainer

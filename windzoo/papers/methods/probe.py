@@ -8,7 +8,7 @@ from windzoo.data.description.spec import Spec
 from windzoo.data.windowing import Windows
 from windzoo.papers.experiments.run import Outcome, Run
 from windzoo.papers.methods.inputs import first_step, windows_of
-from windzoo.support import ridge
+from windzoo.support.numerics import ridge
 
 _PENALTY = 1.0  # any penalty makes the fit depend on the scales, so that a leak through them shows
 

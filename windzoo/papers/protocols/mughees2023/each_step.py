@@ -20,12 +20,12 @@ from keras.layers import RNN, Bidirectional, InputLayer
 from windzoo.data.description.spec import Spec
 from windzoo.papers.experiments.run import Outcome, Run
 from windzoo.papers.methods.inputs import spec_of, windows_of
-from windzoo.papers.methods.networks import trainer_for
 from windzoo.papers.methods.records import training_record
 from windzoo.registry import get_entry
 from windzoo.training.loop import Trainer
 from windzoo.training.networks import build
-from windzoo.training.settings import early_stopping
+from windzoo.training.reuse import trainer_for
+from windzoo.training.settings import early_stopping, loss_for
 from windzoo.windows import Batches
 
 _BATCHES_TO_A_CHECK = 50  # MATLAB's default ValidationFrequency; its patience counts checks
@@ -180,7 +180,8 @@ def _untrained(run: Run, spec: Spec) -> Trainer:
     network = with_each_output(model)
     unscaled = replace(spec, scale=np.ones(1, np.float32))
     shapes = _SpecOfSequences(**{part.name: getattr(unscaled, part.name) for part in fields(spec)})
-    architecture = (with_each_output, entry.builder, repr(sorted(settings.items())))
-    trainer = trainer_for(architecture, network, shapes, training, batches=1)
-    trainer.restart(network, learning_rate=training.learning_rate, penalty=run.penalty)
-    return trainer
+    architecture = (with_each_output, entry.builder, repr(sorted(settings.items())), training.loss)
+    loss = loss_for(training, shapes, ())
+    return trainer_for(
+        architecture, network, shapes, training, loss, batches=1, penalty=run.penalty
+    )

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from windzoo.support.numerics.arrays import single
+
 
 def lead_groups(horizon: int, most: int) -> np.ndarray:
     """(step,) Each step's group. Errors grow fastest at first, so early groups are the shortest."""
@@ -27,8 +29,3 @@ def times_matrix_of_step(values: Any, matrices: np.ndarray, xp: Any) -> Any:
     product = xp.matmul(xp.reshape(steps_first, (steps, -1, width)), single(matrices))
     product = xp.reshape(product, (steps, sites, -1, matrices.shape[-1]))
     return xp.transpose(product, (2, 0, 1, 3))
-
-
-def single(array: np.ndarray) -> np.ndarray:
-    """An array in the precision of a network."""
-    return np.asarray(array, np.float32)

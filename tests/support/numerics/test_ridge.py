@@ -3,7 +3,7 @@ import pytest
 from sklearn.linear_model import Ridge
 from sklearn.model_selection import KFold, cross_val_predict
 
-from windzoo.support import ridge
+from windzoo.support.numerics import ridge
 
 RANDOM = np.random.default_rng(0)
 X = RANDOM.normal(size=(60, 4))

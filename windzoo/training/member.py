@@ -1,0 +1,213 @@
+"""Training one network of an ensemble, and forecasting the time that it held back."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+from uuid import UUID, uuid4
+
+import keras
+import numpy as np
+
+from windzoo.data.description.spec import Spec
+from windzoo.data.missing import drop_inputs
+from windzoo.data.quantiles import mean_weights
+from windzoo.data.splitting import hold_back
+from windzoo.data.windowing import Windows
+from windzoo.layers.encoding import Encode
+from windzoo.layers.saturation import SaturatingQuantiles
+from windzoo.models.default.quantile_trees import TREES
+from windzoo.registry import Training
+from windzoo.support.errors import WindzooError
+from windzoo.support.progress import task_bar
+from windzoo.training import settings
+from windzoo.training.learners import Learner
+from windzoo.training.loop import Trainer
+from windzoo.training.networks import build
+from windzoo.training.reuse import trainer_for
+from windzoo.uncertainty.held_back import FOLDS, HeldBack, Predict, sample_of
+from windzoo.windows import Batches
+
+_FEWEST_BATCHES = 24  # in an epoch, so that a few weeks of data still get enough steps
+_VALIDATION_BATCH = 256  # [windows]
+
+History = dict[str, list[float]]
+"""Each epoch's losses by name, as in Keras."""
+
+
+@dataclass(frozen=True, eq=False)
+class Job:
+    """What all networks of an ensemble share.
+
+    Attributes:
+        learners: The model, and then those that it is stacked with.
+        spec: The training data's description.
+        knot_levels: Of each network's output; empty for a point forecast.
+        windows: All training windows.
+        outages: (time, site) These are not trained on, but count in calibration: they will
+            happen again.
+        seed: From which each network's own is drawn.
+        identity: Tells this fit from all others, in any process.
+    """
+
+    learners: tuple[Learner, ...]
+    spec: Spec
+    knot_levels: tuple[float, ...]
+    windows: Windows
+    outages: np.ndarray
+    seed: int
+    identity: UUID = field(default_factory=uuid4)
+
+    @property
+    def members(self) -> int:
+        """How many of each learner are trained."""
+        return self.learners[0].training.members
+
+    def network(self, learner: int) -> keras.Model:
+        """An untrained one."""
+        own = self.learners[learner]
+        return build(own.entry, self.spec, own.settings, self.knot_levels)
+
+
+class Trained(NamedTuple):
+    """One network, as it can leave a worker process."""
+
+    weights: list[np.ndarray]
+    history: History
+    held_back: HeldBack
+
+
+class _WithDropouts(Batches):
+    """Training batches, from a few of whose windows inputs are taken away."""
+
+    def __init__(self, *arguments: Any, seed: int, **options: Any) -> None:
+        super().__init__(*arguments, seed=seed, **options)
+        self._faults = np.random.default_rng([seed, 1])
+
+    def __getitem__(self, index: int) -> tuple[Any, np.ndarray]:
+        inputs, targets = super().__getitem__(index)
+        if isinstance(inputs, dict):  # else the clock is the only input
+            drop_inputs(inputs, self._faults)
+        return inputs, targets
+
+
+def train(job: Job, learner: int, member: int) -> Trained:
+    """Train a learner's network for one member."""
+    _, trained = _train(job, learner, member)
+    return trained
+
+
+def train_alone(job: Job) -> tuple[keras.Model, Trained]:
+    """Train the only network of a job, and give the network itself too."""
+    model, trained = _train(job, 0, 0)
+    if _outlives_fit(job.learners[0]):  # its trainer is kept, and will overwrite its weights
+        model = job.network(0)
+        model.set_weights(trained.weights)
+    return model, trained
+
+
+def _train(job: Job, learner: int, member: int) -> tuple[keras.Model, Trained]:
+    spec = job.spec
+    entry = job.learners[learner].entry
+    training = job.learners[learner].training
+    entropy = np.random.SeedSequence([job.seed, member, learner])
+    seed = int(entropy.generate_state(1)[0] >> 1)  # an int32
+    keras.utils.set_random_seed(seed)
+    untrained = job.network(learner)
+    rest, back = hold_back(job.windows, member, max(FOLDS, job.members))
+    batches = _training_batches(job, training, rest, seed, with_dropouts=_fills_gaps(untrained))
+    loss = settings.loss_for(training, spec, job.knot_levels)
+    if entry.pretrain and training.pretrain:
+        entry.pretrain(untrained, batches)
+
+    architecture = _architecture(job, learner)
+    trainer = trainer_for(architecture, untrained, spec, training, loss, batches=len(batches))
+    sample = sample_of(back, job.members)
+    history = _fit(trainer, entry.name, training, batches, sample)
+
+    def predict(windows: Windows) -> np.ndarray:
+        return trainer.predict(windows.inputs(spec))
+
+    for layer in trainer.model.layers:
+        if isinstance(layer, SaturatingQuantiles):
+            _weigh_correction(layer, predict, sample, job.knot_levels)
+    held_back = HeldBack.of(
+        spec,
+        predict,
+        trained_on=rest,
+        held_back=back,
+        knot_levels=job.knot_levels,
+        members=job.members,
+    )
+    gives_numbers = all(np.isfinite(each.values).all() for each in held_back.cases.values())
+    if not gives_numbers and entry.builder is not TREES.builder:
+        raise WindzooError(
+            f"{entry.name} gives values that are no numbers after training. Lower its "
+            "learning_rate with --set. A builder of your own must take its inputs from "
+            "windzoo.layers.encode, since they hold NaN."
+        )
+    return trainer.model, Trained(trainer.model.get_weights(), history, held_back)
+
+
+def _fit(
+    trainer: Trainer, name: str, training: Training, batches: Batches, held_back: Windows
+) -> History:
+    callbacks = settings.early_stopping(training.patience)
+    validation = Batches(held_back, batches.spec, _VALIDATION_BATCH) if callbacks else None
+    with task_bar(f"Training {name}", len(batches) * training.epochs) as advance:
+        callbacks.append(settings.after_each_batch(advance))
+        history = trainer.fit(
+            batches, epochs=training.epochs, validation=validation, callbacks=callbacks
+        )
+    return history.history
+
+
+def _outlives_fit(learner: Learner) -> bool:
+    """Whether its trace suits later fits too. A user's code may build something else next time."""
+    module = getattr(learner.entry.builder, "__module__", "")
+    return module.startswith("windzoo.models.") and isinstance(learner.training.loss, str)
+
+
+def _architecture(job: Job, learner: int) -> Hashable:
+    """What decides the trace of a learner's network and loss."""
+    own = job.learners[learner]
+    if not _outlives_fit(own):
+        return job.identity, learner
+    chosen = repr(sorted(own.settings.items()))
+    return own.entry.builder, chosen, own.training.loss, job.knot_levels, job.spec.to_json()
+
+
+def _training_batches(
+    job: Job, training: Training, windows: Windows, seed: int, with_dropouts: bool
+) -> Batches:
+    """An epoch is about rows / stride windows, at fresh offsets."""
+    windows = replace(windows, truth=np.where(job.outages, np.nan, windows.target_series))
+    stride = training.stride or job.spec.horizon
+    per_epoch = max(windows.measured_rows // stride, _FEWEST_BATCHES * training.batch_size)
+    kind = _WithDropouts if with_dropouts else Batches
+    return kind(windows, job.spec, training.batch_size, seed=seed, per_epoch=per_epoch)
+
+
+def _fills_gaps(layer: keras.Layer) -> bool:
+    """Whether a network begins with `encode`. A user's need not, if the data is complete."""
+    return isinstance(layer, Encode) or any(map(_fills_gaps, getattr(layer, "layers", [])))
+
+
+def _weigh_correction(
+    layer: SaturatingQuantiles, predict: Predict, held_back: Windows, knot_levels: tuple[float, ...]
+) -> None:
+    """Keep the share of a network's correction that is best on held-back time, by least squares."""
+
+    def mean_with(share: float) -> np.ndarray:
+        layer.trust.assign(share)
+        values = np.concatenate([predict(batch) for batch in held_back.batches()])
+        return values @ mean_weights(knot_levels) if knot_levels else values
+
+    observed = held_back.targets()
+    seen = np.isfinite(observed)
+    linear = mean_with(0.0)[seen]
+    correction = mean_with(1.0)[seen] - linear
+    needed = observed[seen] - linear
+    best = needed @ correction / max(correction @ correction, np.finfo(np.float32).tiny)
+    layer.trust.assign(np.clip(best, 0, 1))
