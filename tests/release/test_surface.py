@@ -8,7 +8,9 @@
 import ast
 import functools
 import importlib
+import importlib
 import inspect
+import pkgutil
 import re
 from pathlib import Path
 
@@ -120,8 +122,8 @@ def surface():
 
 
 def current():
-    import windzoo.layers.calibrate  # noqa: F401  (it registers a layer)
-
+    for module in pkgutil.iter_modules(windzoo.layers.__path__, "windzoo.layers."):
+        importlib.import_module(module.name)  # it registers its layers
     return set(surface())
 
 

@@ -38,6 +38,7 @@ from windzoo.reading.side_files.cost_file import as_pair
 from windzoo.registry import Entry, Model, get_entry
 from windzoo.support.errors import WindzooError, listed, warn
 from windzoo.support.files import PathLike
+from windzoo.support.parallel import collecting_rarely
 from windzoo.support.spans import Span, parse_span
 
 if TYPE_CHECKING:
@@ -106,6 +107,7 @@ class Forecaster(Options):
         forecaster._fitted = fitted
         return forecaster
 
+    @collecting_rarely()
     def fit(self, plant: Plant) -> Forecaster:
         """Train on all of a plant's data, and return the forecaster.
 
@@ -225,6 +227,7 @@ def _with_options(docstring: str | None) -> str:
 Forecaster.__doc__ = _with_options(Forecaster.__doc__)
 
 
+@collecting_rarely()
 def load(path: PathLike) -> Forecaster:
     """Open a forecaster that `Forecaster.save` or `windzoo fit` wrote. No stored code is run."""
     options, fitted = saving.read(path)

@@ -48,7 +48,7 @@ def train_ensemble(job: Job, jobs: int | None, cluster: str | None) -> Ensemble:
     names = ", ".join(each.entry.name for each in job.learners)
     with task_bar(f"Training {len(members)} of {names}", len(places)) as advance:
         calls = [(job, *place) for place in places]
-        for index, one in run_jobs(train, calls, jobs=jobs, cluster=cluster):
+        for index, one in run_jobs(train, calls, jobs=jobs, cluster=cluster, here_too=True):
             trained[places[index]] = one
             advance()
 

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from windzoo.support.errors import WindzooError, WindzooWarning, note, warn
-from windzoo.support.parallel import run_jobs
+from windzoo.support.parallel import job_count, run_jobs
 
 PAIR = [(0,), (1,)]
 
@@ -30,6 +30,15 @@ def test_workers_have_one_thread_and_start_no_pool_of_their_own():
     for _, (pid, inner, threads) in run_jobs(job, PAIR, jobs=2):
         assert pid != os.getpid()
         assert (inner, threads) == ({pid}, "1")
+
+
+def test_this_process_can_do_its_share():
+    found = dict(
+        run_jobs(lambda at: (at, os.getpid()), [(at,) for at in range(5)], jobs=2, here_too=True)
+    )
+    assert all(index == at for index, (at, _) in found.items()) and len(found) == 5
+    processes = {pid for _, pid in found.values()}
+    assert os.getpid() in processes and len(processes) == job_count(2)
 
 
 def test_warnings_and_notes_reach_the_caller_once(caplog):

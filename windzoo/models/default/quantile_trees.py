@@ -10,6 +10,7 @@ from __future__ import annotations
 import keras
 import numpy as np
 from keras import ops
+from threadpoolctl import threadpool_limits
 
 from windzoo.baselines import climatology, pooled_ridge, tabular, trees
 from windzoo.data.description.spec import Spec
@@ -112,7 +113,9 @@ def grow(model: keras.Model, training: Batches) -> None:
             random_state=seed,
             **_BOOSTING,
         )
-        by_level.append(trees.pack_histogram_boosting(booster.fit(X, y), X))
+        with threadpool_limits(1):  # OpenMP's threads would wait for cores that others train on
+            booster.fit(X, y)
+        by_level.append(trees.pack_histogram_boosting(booster, X))
     model.get_layer("trees").take(by_level)
 
 

@@ -1,8 +1,15 @@
 """Running independent jobs side by side, in worker processes or on a Ray cluster."""
 
 from windzoo.support.parallel.jobs import job_count, run_jobs
-from windzoo.support.parallel.memory import collect_rarely
+from windzoo.support.parallel.memory import collect_rarely, collecting_rarely
 from windzoo.support.parallel.processes import in_new_process
 from windzoo.support.parallel.worker import WORKER_ENVIRONMENT
 
-__all__ = ["WORKER_ENVIRONMENT", "collect_rarely", "in_new_process", "job_count", "run_jobs"]
+__all__ = [
+    "WORKER_ENVIRONMENT",
+    "collect_rarely",
+    "collecting_rarely",
+    "in_new_process",
+    "job_count",
+    "run_jobs",
+]

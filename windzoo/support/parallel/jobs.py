@@ -24,6 +24,7 @@ def run_jobs(
     *,
     jobs: int | None = None,
     cluster: str | None = None,
+    here_too: bool = False,
 ) -> Iterator[tuple[int, T]]:
     """Call `function(*each)` for each of `arguments`, and yield `(index, result)` as they finish.
 
@@ -35,6 +36,8 @@ def run_jobs(
         arguments: A tuple of positional arguments for each job.
         jobs: The most jobs at once. By default, as many as there are cores.
         cluster: The address of a running Ray cluster.
+        here_too: Whether this process does its share. Where it has TensorFlow already, that spares
+            a worker's import and its memory.
     """
     _check(jobs)
     calls = [tuple(each) for each in arguments]
@@ -43,7 +46,7 @@ def run_jobs(
     workers = 1 if len(calls) < 2 else min(len(calls), job_count(jobs))
     if workers == 1:
         return ((index, function(*call)) for index, call in enumerate(calls))
-    return relay(in_processes(function, calls, workers))
+    return relay(in_processes(function, calls, workers, here_too))
 
 
 def job_count(jobs: int | None = None, cluster: str | None = None) -> int:

@@ -5,6 +5,8 @@ from __future__ import annotations
 import ctypes
 import gc
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 # For Python's three generations, in place of (700, 10, 10). Chosen so that a full walk is rare.
 _COLLECTION_THRESHOLDS = (100_000, 50, 100)
@@ -13,6 +15,18 @@ _COLLECTION_THRESHOLDS = (100_000, 50, 100)
 def collect_rarely() -> None:
     """Importing and tracing make millions of objects, which Python's collector walks too often."""
     gc.set_threshold(*_COLLECTION_THRESHOLDS)
+
+
+@contextmanager
+def collecting_rarely() -> Iterator[None]:
+    """The same for a while, in a process that is the user's."""
+    before = gc.get_threshold()
+    if before[0]:  # else the user has switched the collector off
+        collect_rarely()
+    try:
+        yield
+    finally:
+        gc.set_threshold(*before)
 
 
 def release_memory() -> None:

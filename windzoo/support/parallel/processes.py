@@ -7,9 +7,12 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections import deque
 from collections.abc import Callable
 from concurrent import futures
-from itertools import islice
+from copy import deepcopy
+from functools import partial
+from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from windzoo.support.errors import WindzooError
@@ -31,24 +34,53 @@ _STDERR = 2  # its file descriptor
 _pools_by_size: dict[int, Any] = {}
 
 
-def in_processes(function: Callable[..., Any], calls: list[Arguments], workers: int) -> Outcomes:
-    """Run the calls, `workers` at a time."""
+def in_processes(
+    function: Callable[..., Any], calls: list[Arguments], workers: int, here_too: bool = False
+) -> Outcomes:
+    """Run the calls, `workers` at a time. With `here_too`, this process is one of those."""
     release_memory()
-    pool = _pool(workers)
-    waiting = enumerate(calls)
-    running: dict[futures.Future[Outcome], int] = {}
+    others = workers - 1 if here_too else workers
+    pool = _pool(others)
+    flags = on_command_line()
+    waiting = deque(enumerate(calls))
+    ended: SimpleQueue[tuple[int, futures.Future[Outcome]]] = SimpleQueue()
+
+    def take() -> tuple[int, Arguments] | None:
+        try:
+            return waiting.popleft()  # which is atomic
+        except IndexError:
+            return None
+
+    def start_next() -> None:
+        """The pool's own thread calls this too, so no worker waits while this process works."""
+        if (job := take()) is None:
+            return
+        index, call = job
+        try:
+            future = pool.submit(run_job, function, call, flags)
+        except RuntimeError as error:  # the pool is broken, or was shut down
+            future = futures.Future()
+            future.set_exception(error)
+        future.add_done_callback(partial(end, index))
+
+    def end(index: int, future: futures.Future[Outcome]) -> None:
+        ended.put((index, future))
+        if not future.cancelled() and future.exception() is None:
+            start_next()
+
     finished = False
     try:
-        while True:
-            for index, call in islice(waiting, workers - len(running)):
-                running[pool.submit(run_job, function, call, on_command_line())] = index
-            if not running:
-                finished = True
-                return
-            done, _ = futures.wait(running, return_when=futures.FIRST_COMPLETED)
-            # Results come before failures, so that the caller keeps all work that was done.
-            for future in sorted(done, key=lambda each: each.exception() is not None):
-                yield running.pop(future), future.result()
+        for _ in range(others):
+            start_next()
+        for _ in calls:
+            if here_too and ended.empty() and (job := take()) is not None:
+                index, call = job
+                # A copy, since the pool's thread may be pickling arguments that the calls share.
+                yield index, Outcome(function(*deepcopy(call)))
+            else:
+                index, future = ended.get()
+                yield index, future.result()
+        finished = True
     except futures.BrokenExecutor as error:
         raise WindzooError(
             "A worker process died, most often for lack of memory. Use fewer --jobs; "
@@ -56,6 +88,7 @@ def in_processes(function: Callable[..., Any], calls: list[Arguments], workers: 
         ) from error
     finally:
         if not finished:
+            waiting.clear()
             _discard(pool)
 
 
