@@ -8,7 +8,6 @@
 import ast
 import functools
 import importlib
-import importlib
 import inspect
 import pkgutil
 import re
