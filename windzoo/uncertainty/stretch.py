@@ -103,9 +103,9 @@ class Stretch:
         days = rows * (spec.step or DAY_NS) / DAY_NS
         count = min(_SPREADS_IN_A_DAY * days, rows)
         weights = _best_weights(examples, knot_levels, count)
-        before, _ = _losses(examples, knot_levels, np.zeros_like(weights))
-        after, _ = _losses(examples, knot_levels, weights)
-        return replace(blank, weights=weights) if after.sum() < before.sum() else None
+        before = _plain_loss(examples, knot_levels, np.zeros_like(weights))
+        after = _plain_loss(examples, knot_levels, weights)
+        return replace(blank, weights=weights) if after < before else None
 
     def apply(self, mean: Any, knots: Any, clock: Any, xp: Any = np) -> Any:
         """(window, step, site, knot) The knots, stretched. They may pass the bounds."""
@@ -159,33 +159,44 @@ def _sides(knot_levels: np.ndarray) -> np.ndarray:
     return single([knot_levels < 0.5, knot_levels >= 0.5])
 
 
-def _losses(
+def _spread(
     examples: _Examples, knot_levels: np.ndarray, weights: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:
-    """(row,) The pinball losses under θ, and (row, 2) their slopes along each side's log s."""
-    sides = _sides(knot_levels)
-    shares = mean_weights(knot_levels.tolist())
+    """(row, 1) The medians, and (row, knot) how far each knot lies from that under θ."""
     median = examples.knots @ interpolation(knot_levels.tolist(), [0.5])
-    spread = (np.exp(examples.terms @ single(weights)) @ sides) * (examples.knots - median)
-    free = median + spread
-    bounded = np.minimum(np.maximum(free, examples.floor), examples.ceiling)
-    errors = examples.observed - bounded
+    factors = np.exp(examples.terms @ single(weights)) @ _sides(knot_levels)
+    return median, factors * (examples.knots - median)
+
+
+def _plain_loss(examples: _Examples, knot_levels: np.ndarray, weights: np.ndarray) -> float:
+    """The pinball loss under θ, as a user would score it."""
+    median, spread = _spread(examples, knot_levels, weights)
+    errors = examples.observed - np.clip(median + spread, examples.floor, examples.ceiling)
     costs = single(knot_levels) - (errors < 0)
-    return (costs * errors) @ shares, -(costs * spread * (bounded == free)) @ (sides * shares).T
+    return float(np.sum((costs * errors) @ mean_weights(knot_levels.tolist()), dtype=float))
 
 
 def _best_weights(examples: _Examples, knot_levels: np.ndarray, count: float) -> np.ndarray:
-    """(term, 2) The θ of the least loss, given `count` independent errors."""
+    """(term, 2) The θ of the least loss, given `count` independent errors.
+
+    Knots are not bounded here. Else a band could pass zero at no cost, and would hold every
+    standstill, and so far more than its share.
+    """
     from scipy.optimize import minimize
 
     shape = (examples.terms.shape[1], 2)
     band = examples.knots @ interpolation(knot_levels.tolist(), [0.1, 0.9])
     importance = 1 / (np.diff(band)[:, 0] + _NARROWEST).astype(float)
     evidence = _LIKELIHOOD_PER_LOSS * count
+    shares = mean_weights(knot_levels.tolist())
 
     def cost(flat: np.ndarray) -> tuple[float, np.ndarray]:
         weights = flat.reshape(shape)
-        losses, slopes = _losses(examples, knot_levels, weights)
+        median, spread = _spread(examples, knot_levels, weights)
+        errors = examples.observed - median - spread
+        costs = single(knot_levels) - (errors < 0)
+        losses = (costs * errors) @ shares
+        slopes = -(costs * spread) @ (_sides(knot_levels) * shares).T  # along each side's log s
         total = importance @ losses + np.finfo(np.float32).tiny
         prior = np.where(weights > 0, _AT_AN_ANCHOR, _NARROWING)
         prior[0, weights[0] > 0] = _WIDENING
