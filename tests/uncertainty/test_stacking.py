@@ -13,7 +13,7 @@ from windzoo.data.task import Task
 from windzoo.uncertainty import stacking
 from windzoo.uncertainty.held_back import Case, Forecasts, HeldBack
 
-SPEC = describe_windows(training_windows(wind_plant(sites=1), Task(lookback=0, horizon=4)))
+SPEC = describe_windows(training_windows(wind_plant(sites=1), Task(lookback=2, horizon=4)))
 SHAPE = (5000, 4, 1)
 
 

@@ -43,6 +43,8 @@ def fit_weights(spec: Spec, learners: Sequence[HeldBack]) -> np.ndarray:
 
     equal = np.full(len(learners), 1 / len(learners))
     overall = best(np.ones(spec.horizon, bool), equal, _SPREAD_OF_WEIGHTS)
+    if not spec.lookback:  # the lead then changes nothing
+        return np.repeat(overall[:, None], spec.horizon, axis=1)
     group = lead_groups(spec.horizon, _MOST_GROUPS)
     by_group = [best(steps, overall, _SPREAD_BETWEEN_LEADS) for steps in steps_by_group(group)]
     return np.array(by_group)[group].T

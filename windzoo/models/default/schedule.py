@@ -6,20 +6,21 @@ These figures were chosen on the validation periods of the benchmark's tasks.
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from windzoo.data.plant import Plant
+from windzoo.data.quality import learn_kind
 from windzoo.registry import Range
-from windzoo.support.spans import DAY
+from windzoo.support.spans import DAY, YEAR_NS
 
 SEARCH = {
     "units": Range(16, 64, log=True),
     "dropout": Range(0.0, 0.4),
     "learning_rate": Range(1e-3, 1e-2, log=True),
-    "epochs": Range(3, 24),
+    "epochs": Range(3, 30),
 }
 
 _LOOKBACK_IN_DAYS = 16  # for daily data
@@ -33,6 +34,22 @@ _SMALLEST_BATCH = 4  # [windows]
 _MOST_SITE_WINDOWS_IN_AN_EPOCH = 50_000  # which bounds the time of a fit
 _DRAWS_OF_A_TARGET = 16  # in an epoch: with more, a lone site's network learns it by heart
 _SITES_THAT_ADD_DRAWS = 4  # neighbours repeat one another, so each is drawn less
+
+
+class _Epochs(NamedTuple):
+    """More years bear more epochs before a network overfits."""
+
+    least: int
+    most: int
+    per_year: int
+
+    def at(self, plant: Plant) -> int:
+        years = int(plant.has_target.sum()) * plant.step.value / YEAR_NS
+        return int(np.clip(round(self.per_year * years), self.least, self.most))
+
+
+_EPOCHS_WITH_WEATHER = _Epochs(least=12, most=30, per_year=24)
+_EPOCHS_FROM_HISTORY = _Epochs(least=5, most=12, per_year=3)
 
 
 def lookback(step: pd.Timedelta, horizon: int) -> int:
@@ -50,8 +67,9 @@ def training(plant: Plant, horizon: int) -> dict[str, Any]:
 def _with_weather(plant: Plant) -> dict[str, Any]:
     """Overlapping windows hold the same weather, so an epoch draws each target only once."""
     batch_size = _SITE_WINDOWS_WITH_WEATHER // len(plant.sites)
+    is_solar = learn_kind(plant) == "solar"  # its weather gets noise, and so bears longer training
     return {
-        "epochs": 12,
+        "epochs": _EPOCHS_WITH_WEATHER.at(plant) if is_solar else _EPOCHS_WITH_WEATHER.least,
         "batch_size": int(np.clip(batch_size, *_BATCH_RANGE_WITH_WEATHER)),
         "learning_rate": 5e-3,
         "weight_decay": 0.5,
@@ -68,7 +86,7 @@ def _from_history(plant: Plant, horizon: int) -> dict[str, Any]:
     draws = _DRAWS_OF_A_TARGET / math.sqrt(min(sites, _SITES_THAT_ADD_DRAWS))
     stride_for_overfitting = round(horizon / draws)
     return {
-        "epochs": 5,
+        "epochs": _EPOCHS_FROM_HISTORY.at(plant),
         "batch_size": max(in_a_batch // sites, _SMALLEST_BATCH),
         "stride": max(stride_for_time, stride_for_overfitting, 1),
         "learning_rate": 4e-3,
