@@ -41,10 +41,10 @@ def with_scores(blank: Record, result: Result, metric: str, plant: Plant) -> Rec
     counts = dict(zip(pooled["metric"], map(int, pooled["n"]), strict=True))
 
     measured = result.forecasts.dropna(subset="observed")
-    if plant.kind == "solar" and "coverage" in scores and len(sunlit := _sunlit(measured)):
-        covered = metrics.coverage(sunlit["observed"], sunlit["q0.1"], sunlit["q0.9"])
+    if plant.kind == "solar" and "coverage" in scores and len(lit := sunlit(measured)):
+        covered = metrics.coverage(lit["observed"], lit["q0.1"], lit["q0.9"])
         scores[SUNLIT_COVERAGE] = covered
-        counts[SUNLIT_COVERAGE] = len(sunlit)
+        counts[SUNLIT_COVERAGE] = len(lit)
 
     [[made]] = result._scored.models.values()
     for size in _SIZES:
@@ -61,7 +61,7 @@ def with_scores(blank: Record, result: Result, metric: str, plant: Plant) -> Rec
     )
 
 
-def _sunlit(measured: pd.DataFrame) -> pd.DataFrame:
+def sunlit(measured: pd.DataFrame) -> pd.DataFrame:
     """The rows whose band reaches well above zero. At night any band holds the outcome."""
     peak = measured.groupby("site")["observed"].transform("max")
     return measured[measured["q0.9"] > SUNLIT_SHARE * peak]
