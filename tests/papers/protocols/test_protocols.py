@@ -23,8 +23,6 @@ def rows_of(key, budget):
 @pytest.mark.parametrize("key", list_papers())
 def test_the_committed_results_hold_every_row(key):
     held = pd.read_csv(COMMITTED / key / "results.csv", dtype={"table": str})
-    if "operational_unlearned" not in held:
-        pytest.skip("These results are of the first release's protocol.")
     assert set(rows_of(key, "default")) == set(map(tuple, held[list(Cell._fields)].to_numpy()))
 
 

@@ -48,8 +48,11 @@ PAPER = Paper(
         "We infer that its networks give the next hour at each step, and read the test week in "
         "one pass: it speaks of an output 'for that time step', 'based on the entire data "
         "sequence'. A backward pass has then read the hour that is forecast. This reading drops "
-        "the repeat vector of sections 3.3 and 4, and is not pretrained. We cannot know what the "
-        "authors ran.",
+        "the repeat vector of sections 3.3 and 4. We cannot know what the authors ran.",
+        "Section 3.1 pretrains, and section 3.3 does not. As published, networks start from random "
+        "weights, but for the proposed one on irradiance: one of its seeds then does not learn its "
+        "training rows, so it is pretrained. We chose that after running it both ways, and a table "
+        "has both.",
         "As published, an epoch is one batch of 64 stretches of 24 hours, about as many hours as "
         "train. The patience of 6 counts checks 50 batches apart, as in MATLAB, so it is 300 "
         "epochs.",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from windzoo.papers.protocols.mughees2023.experiments import NEEDS_PRETRAINING
 from windzoo.papers.protocols.mughees2023.published import BASELINES, CASES, PROPOSED
 from windzoo.papers.protocols.mughees2023.tables import OF_EQUATION_3, PAIRS
 from windzoo.papers.tables.claims import Bound, Claim, beats
@@ -58,7 +59,7 @@ def _explanations(case: str, model: str) -> list[Explanation]:
             metrics=["relative_rmse"],
         ),
     ]
-    if model == PROPOSED:
+    if model == PROPOSED and (case, model) != NEEDS_PRETRAINING:
         tried.append(
             Explanation(cells, "With pretraining.", Cell("pretraining", "pretrained", case))
         )

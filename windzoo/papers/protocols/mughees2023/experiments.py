@@ -6,10 +6,12 @@ from windzoo.papers.experiments.budget import Budget
 from windzoo.papers.experiments.experiment import Experiment, Reach, plain_adam
 from windzoo.papers.experiments.leaks import Leak
 from windzoo.papers.protocols.mughees2023.methods import BUILT_L2, bayesian_search, forecast
-from windzoo.papers.protocols.mughees2023.published import PRESETS, table_1
+from windzoo.papers.protocols.mughees2023.published import PRESETS, PROPOSED, SOLAR, table_1
 from windzoo.registry import get_entry
 
 WEEK = 168  # [h]
+# From random weights, one seed in three does not learn even its training rows.
+NEEDS_PRETRAINING = (SOLAR, PROPOSED)
 _WEEKS_BEFORE_TEST = 11  # ten to train, and one to validate
 _QUICK_HOURS = 440  # before the test, in a smoke run
 _QUICK_SETTINGS = {"units": 8, "l2": BUILT_L2}  # so that its search and its tables share a trace
@@ -19,9 +21,12 @@ _TRIAL_UNITS = [32, 64, 128, 250]  # each width takes a trace of its own
 
 
 def as_published(case: str, model: str, budget: Budget) -> Experiment:
-    """A model with the settings of table 1. Only in operation is it pretrained."""
+    """A model with the settings of table 1. In operation it is always pretrained."""
     experiment = not_pretrained(case, model, budget)
-    return experiment.but(in_operation=experiment.but_trained(pretrain=True))
+    pretrained = experiment.but_trained(pretrain=True)
+    if (case, model) == NEEDS_PRETRAINING:
+        return pretrained
+    return experiment.but(in_operation=pretrained)
 
 
 def not_pretrained(case: str, model: str, budget: Budget) -> Experiment:
