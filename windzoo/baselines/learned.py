@@ -58,7 +58,7 @@ class Ridge(Climatology):
 
     def predict(self, windows: Windows) -> np.ndarray:
         """(window, horizon, site) Expected values."""
-        parts = [self.from_inputs(batch.inputs(self.spec)) for batch in windows.batches()]
+        parts = [self.from_inputs(tabular.inputs_of(batch)) for batch in windows.batches()]
         return np.concatenate(parts, dtype=np.float32)
 
     def from_inputs(
@@ -98,7 +98,7 @@ class Ridge(Climatology):
         return parts
 
     def _most_rows(self, windows: Windows) -> int:
-        inputs = windows[:1].inputs(self.spec)
+        inputs = tabular.inputs_of(windows[:1])
         width = tabular.features(self.spec, self.arrays["usual"], inputs).shape[-1]
         return _MOST_NUMBERS // max(width, _LEAST_WIDTH)
 

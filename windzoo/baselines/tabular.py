@@ -41,6 +41,11 @@ _OTHERS_GROWTH = 4
 Inputs = Mapping[str, Any]
 
 
+def inputs_of(windows: Windows) -> Inputs:
+    """What the features are made of. A paper's spec would leave the clock out."""
+    return {"past": windows.past(), "known": windows.known(), "clock": windows.clock()}
+
+
 def features(
     spec: Spec, table: Any, inputs: Inputs, sites: np.ndarray | None = None, xp: Any = np
 ) -> Any:
@@ -91,7 +96,7 @@ def examples(
     for batch in chosen.batches(size):
         sites = np.sort(random.permutation(len(spec.sites))[:count])
         targets = ((batch.targets() - spec.mean) / spec.scale)[..., sites]
-        yield features(spec, table, batch.inputs(spec), sites), targets.astype(np.float32)
+        yield features(spec, table, inputs_of(batch), sites), targets.astype(np.float32)
 
 
 def in_units(spec: Spec, table: Any, clock: Any, scaled: Any, xp: Any = np) -> Any:

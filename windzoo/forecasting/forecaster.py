@@ -107,12 +107,16 @@ class Forecaster(Options):
         forecaster._fitted = fitted
         return forecaster
 
-    @collecting_rarely()
     def fit(self, plant: Plant) -> Forecaster:
         """Train on all of a plant's data, and return the forecaster.
 
         A site with no measurement of the target is left out, with a warning.
         """
+        with collecting_rarely():
+            self._fitted = self._learned_from(plant)
+        return self
+
+    def _learned_from(self, plant: Plant) -> Fitted:
         check_plant(plant)
         check_whole_number("--seed", self.seed, least=0)
         plant = with_reporting_sites(plant, len(plant))
@@ -122,7 +126,7 @@ class Forecaster(Options):
         quantiles = parse_quantiles(self.quantiles)
         task = _task(plant, entry, options)
         Delivery.parse(plant, task, options)  # what cannot be delivered is refused before training
-        self._fitted = fit_model(
+        return fit_model(
             plant,
             task,
             entry,
@@ -133,7 +137,6 @@ class Forecaster(Options):
             jobs=self.jobs,
             cluster=self.cluster,
         )
-        return self
 
     def predict(
         self,
@@ -227,10 +230,10 @@ def _with_options(docstring: str | None) -> str:
 Forecaster.__doc__ = _with_options(Forecaster.__doc__)
 
 
-@collecting_rarely()
 def load(path: PathLike) -> Forecaster:
     """Open a forecaster that `Forecaster.save` or `windzoo fit` wrote. No stored code is run."""
-    options, fitted = saving.read(path)
+    with collecting_rarely():
+        options, fitted = saving.read(path)
     if strangers := sorted(options.keys() - Forecaster().options.keys()):
         raise WindzooError(
             f"{path} was saved by a newer windzoo, with options that this one lacks: "
