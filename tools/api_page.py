@@ -24,10 +24,14 @@ class AsImported(griffe.Extension):
 def add_builders(models: griffe.Module) -> None:
     from windzoo.registry import listings
 
-    for listing in listings():
-        if listing.is_network:
-            builder = models.modules_collection[f"{listing.module}.{listing.name}"]
-            models.members[listing.name] = griffe.Alias(listing.name, builder, parent=models)
+    # All are found first: the builder `default` takes the place of the folder of that name.
+    builders = {
+        listing.name: models.modules_collection[f"{listing.module}.{listing.name}"]
+        for listing in listings()
+        if listing.is_network
+    }
+    for name, builder in builders.items():
+        models.members[name] = griffe.Alias(name, builder, parent=models)
 
 
 def add_options(forecaster: griffe.Class) -> None:
