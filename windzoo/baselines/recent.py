@@ -11,7 +11,7 @@ from windzoo.baselines import climatology
 from windzoo.data.description.spec import Spec
 from windzoo.data.missing import freshness
 from windzoo.data.windowing import Windows
-from windzoo.support.numerics.arrays import given, ones_where, zero_if_missing
+from windzoo.support.numerics.arrays import given, is_present, zero_if_missing
 from windzoo.support.spans import DAY, DAY_NS, YEAR_NS
 
 OLDEST_STEPS = 1024  # an older measurement says no more than the mean does
@@ -37,7 +37,7 @@ def latest(windows: Windows) -> np.ndarray:
 
 def target_freshness(spec: Spec, past: Any, xp: Any = np) -> Any:
     """(window, site) The `freshness` of each site's target, from the raw input `past`."""
-    return freshness(1 - ones_where(xp.isnan(past[..., 0]), xp), spec.step, xp)
+    return freshness(is_present(past[..., 0], xp), spec.step, xp)
 
 
 def day_before(windows: Windows) -> np.ndarray:
@@ -69,7 +69,7 @@ def clearness(spec: Spec, table: Any, inputs: Mapping[str, Any], xp: Any = np) -
     before_first_step = (ages + spec.task.gap + spec.task.delay) * float(step)
     clock = inputs["clock"][:, :1] - given(before_first_step[:, None] / [DAY_NS, YEAR_NS], xp)
     usual = climatology.at_clock(table, clock - xp.floor(clock), xp)
-    weight = (1 - ones_where(xp.isnan(measured), xp)) / given(np.square(ages)[:, None], xp)
+    weight = is_present(measured, xp) / given(np.square(ages)[:, None], xp)
     excess = spec.sign * xp.sum(weight * (zero_if_missing(measured, xp) - usual), axis=1)
     twilight = _DIM_OUTPUT * xp.max(xp.abs(table), axis=(0, 1))
     expected = xp.sum(weight * (xp.abs(usual) + twilight), axis=1)

@@ -19,6 +19,7 @@ from windzoo.data.windowing import Windows
 from windzoo.support.numerics.arrays import (
     given,
     interpolated,
+    is_present,
     ones_where,
     side_by_side,
     single,
@@ -112,23 +113,19 @@ def _tame(scores: Any, xp: Any) -> Any:
     return xp.clip(zero_if_missing(scores, xp), -_WILDEST, _WILDEST)
 
 
-def _is_seen(values: Any, xp: Any) -> Any:
-    return 1 - ones_where(xp.isnan(values), xp)
-
-
 def _history(spec: Spec, raw: Any, sites: slice | np.ndarray, xp: Any) -> Any:
     """(window, site, feature) Each variable's latest value and trends, and the farm's."""
     past = derive_features(raw[:, :, sites], spec.past_features, xp)
     past = (past - single(spec.past_mean[sites])) / single(spec.past_scale[sites])
     target = past[..., :1]
-    latest_is_missing = 1 - _is_seen(target[:, -1], xp)
+    latest_is_missing = 1 - is_present(target[:, -1], xp)
     parts = [_trends(target, _TARGET_GROWTH, xp)]
     if past.shape[-1] > 1:
         parts.append(_trends(past[..., 1:], _OTHERS_GROWTH, xp))
     parts.append(latest_is_missing)
     if len(spec.sites) > 1:
         of_all = (raw[..., 0] - single(spec.mean)) / single(spec.scale)
-        reporting = xp.sum(_is_seen(of_all, xp), axis=2)
+        reporting = xp.sum(is_present(of_all, xp), axis=2)
         divisor = xp.maximum(reporting, given([1.0], xp))  # stored trees were fitted in float64
         farm = xp.sum(zero_if_missing(of_all, xp), axis=2) / divisor
         farm = xp.where(reporting > 0, farm, np.nan)
@@ -140,7 +137,7 @@ def _trends(past: Any, growth: int, xp: Any) -> Any:
     """The newest value of (window, time, site, feature), then the steps between longer means."""
     length = past.shape[1]
     values = _tame(past, xp)
-    seen = _is_seen(past, xp)
+    seen = is_present(past, xp)
     recency = seen * single(np.arange(1, length + 1))[:, None, None]
     is_newest = ones_where(recency >= xp.max(recency, axis=1, keepdims=True), xp)
     mean = xp.sum(values * is_newest, axis=1)
@@ -173,7 +170,7 @@ def _weather(
     """The known variables; for those that drive the output, also nearby steps and sites."""
     assert spec.known_mean is not None and spec.known_scale is not None
     raw = derive_features(inputs["known"], spec.known_features, xp)
-    absent = 1 - _is_seen(raw, xp)
+    absent = 1 - is_present(raw, xp)
     if spec.expected_weather is not None:
         raw = spec.expected_weather.fill(raw, _time_of_day(spec, inputs["clock"]), xp)
         absent = xp.min(absent, axis=-1, keepdims=True)

@@ -189,8 +189,8 @@ class Encode(keras.layers.Layer):
 def _carried_forward(values: Tensor, gap: Tensor) -> tuple[Tensor, Tensor]:
     """Fill gaps along axis 1 with the value before, and give the gap that is left at the start.
 
-    Values are 0 where `gap` is 1. Strides double, so the graph has no loop; and products take a
-    fifth of the time of `where`.
+    Values are 0 where `gap` is 1. Strides double, so the graph has no loop; and products are
+    quicker than `where`.
     """
 
     def earlier(series: Tensor, stride: int) -> Tensor:

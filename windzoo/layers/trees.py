@@ -73,7 +73,7 @@ class Trees(keras.layers.Layer):
 def leaf_values(packed: Mapping[str, Any], features: Tensor, depth: int) -> Tensor:
     """(row, tree) What each tree gives for (row, feature), by a walk of so many splits.
 
-    `tf.gather` takes a fifth of the time of `ops.take`, which allows for negative indices.
+    `tf.gather` spares the steps with which `ops.take` allows for negative indices.
     """
     flat = tf.reshape(features, (-1,))
     row_starts = features.shape[-1] * tf.range(tf.shape(features)[0])[:, None]

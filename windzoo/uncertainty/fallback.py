@@ -20,7 +20,7 @@ import numpy as np
 
 from windzoo.data.description.spec import Spec
 from windzoo.data.missing import freshness
-from windzoo.support.numerics.arrays import ones_where, single
+from windzoo.support.numerics.arrays import is_present, ones_where, single
 from windzoo.support.spans import DAY_NS
 from windzoo.uncertainty.combination import weight_in
 from windzoo.uncertainty.held_back import Case, Forecasts, HeldBack
@@ -144,7 +144,7 @@ class Fallback:
         if Case.ALL_DEAD not in self.remedies:
             return Shares(0.0, 0.0), Shares(0.0, 0.0)
         target = inputs["past"][..., 0]
-        measured = 1 - ones_where(xp.isnan(target), xp)
+        measured = is_present(target, xp)
         fresh = xp.expand_dims(freshness(measured, self.step, xp), 1)
         # A measurement with correlation r to the present leaves 1 - r² of its variance unknown.
         site = Shares(1 - xp.max(measured, axis=1, keepdims=True), 1 - fresh * fresh)

@@ -19,13 +19,13 @@ from typing import Any
 import numpy as np
 
 from windzoo.data.description.spec import Spec
-from windzoo.support.numerics.arrays import ones_where, single, zero_if_missing
+from windzoo.support.numerics.arrays import is_present, single, zero_if_missing
 from windzoo.support.numerics.leads import lead_groups, steps_by_group
 from windzoo.uncertainty.held_back import Case, Forecasts, HeldBack
 from windzoo.uncertainty.residuals import independent_errors
 from windzoo.uncertainty.widening import joined_trials
 
-# τ. Both were chosen on validation periods.
+# τ. Both are set by judgement, and not tuned.
 _SPREAD_OF_WEIGHTS = 0.3
 _SPREAD_BETWEEN_LEADS = 0.15
 _MOST_GROUPS = 8
@@ -60,9 +60,8 @@ def weighted_mean(forecasts: Sequence[Any], weights: np.ndarray, xp: Any = np) -
     given: Any = 0.0
     for values, by_step in zip(forecasts, weights, strict=True):
         weight = single(by_step[:, None, None] if has_knots else by_step[:, None])
-        missing = xp.isnan(values[..., :1] if has_knots else values)
         total = total + weight * zero_if_missing(values, xp)
-        given = given + weight * (1 - ones_where(missing, xp))
+        given = given + weight * is_present(values[..., :1] if has_knots else values, xp)
     return total / given
 
 

@@ -28,7 +28,7 @@ _OUTPUTS = np.array([0, 0.1, 0.3, 0.6, 0.9])  # of the peak, or of the clear sky
 _SUN = np.array([0, 0.15, 0.35, 0.7])  # the sine of its height
 _TWILIGHT = 0.02  # of the peak: added to the clear sky, so that a ratio to it stays tame
 
-# The prior's standard deviations, chosen on validation periods. Too narrow a band is what little
+# The prior's standard deviations, set by judgement. Too narrow a band is what little
 # data most often gives, so a few days widen one sooner than they narrow it.
 _WIDENING = 0.6
 _NARROWING = 0.08

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from windzoo.data.description.features import Feature, derive_features
-from windzoo.support.numerics.arrays import ones_where, single, zero_if_missing
+from windzoo.support.numerics.arrays import is_present, single, zero_if_missing
 
 _HARMONICS = (1, 2, 3)  # of the day: enough to follow the sun's arc and a flat night
 _FEWEST_ROWS = 100  # as for a stand-in
@@ -95,7 +95,7 @@ class ExpectedWeather:
         mean = single(self.mean[:count])
         scale = single(self.scale[:count])
         scores = zero_if_missing((known - mean) / scale, ops)
-        held = 1 - ones_where(ops.isnan(known), ops)
+        held = is_present(known, ops)
 
         expected = ops.matmul(waves, single(slopes))
         covariance = ops.convert_to_tensor(single(unexplained))

@@ -110,6 +110,6 @@ def _projected(
 
 
 def _without_context(values: Tensor, spec: Spec) -> Tensor:
-    """By a split, whose gradient takes a tenth of the time of a slice's."""
+    """By a split, since a slice's gradient was the slowest operation of a training step."""
     _, ahead = ops.split(values, [spec.task.context], axis=1)
     return ahead

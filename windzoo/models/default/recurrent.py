@@ -18,7 +18,7 @@ from windzoo.models.default.linear_fit import fit_linear_paths
 from windzoo.options import Quantiles
 from windzoo.registry import Training, register
 
-# Both were chosen on validation periods. The linear forecast allows for all older history.
+# Both were tried on validation periods. The linear forecast allows for all older history.
 _RECENT_STEPS = 24
 _MIXED_TRENDS = 6  # of each site's target: the latest value, and the shortest trends
 

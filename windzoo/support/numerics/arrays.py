@@ -23,6 +23,11 @@ def ones_where(condition: Any, xp: Any) -> Any:
     return condition.astype(np.float32) if xp is np else xp.cast(condition, "float32")
 
 
+def is_present(values: Any, xp: Any) -> Any:
+    """1 where there is a value, and 0 where it is NaN."""
+    return 1 - ones_where(xp.isnan(values), xp)
+
+
 def zero_if_missing(values: Any, xp: Any) -> Any:
     """In ONNX, `where` becomes a product that keeps NaN, unless its condition is `isnan` itself."""
     return xp.where(xp.isnan(values), np.float32(0), values)
