@@ -11,6 +11,7 @@ import pandas as pd
 
 from windzoo.data.availability import Restriction, on_grid
 from windzoo.data.runs import Runs
+from windzoo.physics.equipment import Equipment
 from windzoo.support.errors import WindzooError
 from windzoo.support.spans import format_span
 
@@ -44,6 +45,7 @@ class Plant:
         availability: Stated outages, limits and changes of capacity.
         recipe: The options of `windzoo.read` that read later files in the same way.
         rows_ahead: The trailing rows of the files that hold only known variables.
+        equipment: What is stated of each site's turbines or panels. Empty if nothing is.
     """
 
     start: pd.Timestamp
@@ -68,6 +70,7 @@ class Plant:
     form_known: int | None = None
     # The units that the headers of the other measured variables state.
     past_units: dict[str, str] = field(default_factory=dict)
+    equipment: tuple[Equipment, ...] = ()
 
     def __len__(self) -> int:
         return len(self.values)

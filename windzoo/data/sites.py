@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -30,6 +31,7 @@ def with_sites(plant: Plant, names: Collection[str]) -> Plant:
         weather=tuple(weather),
         capacity=None if plant.capacity is None else plant.capacity[kept],
         coordinates=None if plant.coordinates is None else plant.coordinates[kept],
+        equipment=tuple(compress(plant.equipment, kept)),
         availability=tuple(row for row in plant.availability if row.site not in dropped),
     )
 

@@ -19,9 +19,11 @@ from windzoo.data.quality import Quality
 from windzoo.data.sign import production_sign, with_positive_production
 from windzoo.data.windowing import Windows
 from windzoo.support.errors import listed, note, warn
+from windzoo.support.spans import DAY
 
 _SAMPLED_VALUES = 400_000  # of each known variable: ample for its mean, and quick to gather
 _FEWEST_SAMPLED_WINDOWS = 50
+_FULL_DAY = 0.4  # of its steps: about the daylight of a winter
 
 
 class _Weather(NamedTuple):
@@ -100,7 +102,20 @@ def describe_windows(
         timezone=plant.timezone,
         recipe=plant.recipe,
         quality=quality.to_dict() if quality else None,
+        equipment=plant.equipment,
+        measured_days=measured_days(plant),
     )
+
+
+def measured_days(plant: Plant) -> np.ndarray:
+    """(site,) The days on which the target was measured. A solar plant may log none at night."""
+    steps_in_a_day = max(DAY // plant.step, 1)
+    starts = np.arange(0, len(plant), steps_in_a_day)
+    if not len(starts):
+        return np.zeros(len(plant.sites))
+    readings = np.add.reduceat(np.isfinite(plant.target_values), starts, axis=0, dtype=int)
+    fullness = np.minimum(readings / (_FULL_DAY * steps_in_a_day), 1)
+    return fullness.sum(axis=0) * max(plant.step / DAY, 1)
 
 
 def _run_intervals(plant: Plant) -> dict[str, int]:

@@ -23,6 +23,7 @@ from windzoo.data.description.graph import (
 from windzoo.data.description.stand_ins import StandIns
 from windzoo.data.description.statistics import PowerCurve
 from windzoo.data.task import Task
+from windzoo.physics.equipment import Equipment
 from windzoo.support.errors import WindzooError
 
 SPEC_VERSION = 2
@@ -90,6 +91,9 @@ class Spec:
     run_intervals: dict[str, int] = field(default_factory=dict)
     known_correlations: np.ndarray | None = None  # (known feature,) Pearson's r with the target
     most_correlated: np.ndarray | None = None  # (site, rank) other sites, if none has coordinates
+    equipment: tuple[Equipment, ...] = ()  # of each site, with its kind as stated or learned
+    known_units: dict[str, str] = field(default_factory=dict)  # those that the headers stated
+    measured_days: np.ndarray | None = None  # (site,) how much history each one has
 
     @classmethod
     def from_arrays(
@@ -237,6 +241,7 @@ class Spec:
         for name, kind in parts.items():
             if stored.get(name) is not None:
                 stored[name] = kind(**_with_arrays(stored[name]))
+        stored["equipment"] = tuple(Equipment(**each) for each in stored.get("equipment", ()))
         if stored["array_shapes"] is not None:
             stored["array_shapes"] = tuple(map(tuple, stored["array_shapes"]))
         return cls(**stored)
@@ -252,6 +257,8 @@ def _made_earlier(lacking: str) -> WindzooError:
 def _plain(value: Any) -> Any:
     if is_dataclass(value):
         return {part.name: _plain(getattr(value, part.name)) for part in fields(value)}
+    if isinstance(value, tuple):
+        return [_plain(each) for each in value]
     if isinstance(value, np.ndarray):
         return {
             "array": np.where(np.isfinite(value), value.astype(object), np.array(None)).tolist()
