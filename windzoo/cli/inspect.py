@@ -73,6 +73,7 @@ def _lines(found: "Inspection") -> list[str]:
     lines.append(f"Target: {target} ({about})." if about else f"Target: {target}.")
     if plant.sites != (plant.target,):
         lines.append(f"Sites ({len(plant.sites)}): {listed(plant.sites)}.")
+    lines += _equipment_lines(summary["equipment"], len(plant.sites))
     for title, names in (("Measured", plant.variables[1:]), ("Known ahead", plant.known)):
         if names:
             told = (f"{name!r} ({plant.roles.get(name, 'number')})" for name in names)
@@ -86,6 +87,28 @@ def _lines(found: "Inspection") -> list[str]:
     if unused:
         lines.append(f"Not used: {listed(unused)}.")
     return lines
+
+
+def _equipment_lines(equipment: dict[str, dict[str, Any]], site_count: int) -> list[str]:
+    """A line for each group of sites of which the same is stated."""
+    groups: dict[str, list[str]] = {}
+    for site, facts in equipment.items():
+        told = ", ".join(_fact_text(name, fact) for name, fact in facts.items())
+        groups.setdefault(told, []).append(site)
+    return [
+        f"Equipment{'' if len(sites) == site_count else f' of {listed(sites)}'}: {told}."
+        for told, sites in groups.items()
+    ]
+
+
+def _fact_text(name: str, fact: Any) -> str:
+    if name == "power_curve":
+        return f"a power curve of {len(fact)} points from {fact[0][0]:.3g} to {fact[-1][0]:.3g} m/s"
+    if name == "hub_height":
+        return f"hub height {fact:.4g} m"
+    if name in ("tilt", "azimuth"):
+        return f"{name} {fact:g} degrees"
+    return str(fact).replace("_", " ")
 
 
 def _command(files: list[Path], options: dict[str, Any], inputs: list[Path]) -> str:

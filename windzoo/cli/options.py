@@ -23,6 +23,14 @@ if TYPE_CHECKING:
 Files = Annotated[
     list[Path], typer.Argument(metavar="FILE", help="Measurement files, or a folder of them.")
 ]
+OptionalFiles = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="[FILE]",
+        help="Measurement files, or a folder of them. A plant with none yet needs --weather.",
+        show_default=False,
+    ),
+]
 SavedModel = Annotated[
     Path, typer.Argument(metavar="MODEL", help="A model that `windzoo fit` wrote.")
 ]
@@ -58,9 +66,10 @@ _MEASUREMENTS = (
     ),
     Flag("sheet", "NAME", "The sheet of a workbook, or the series of a JSON file."),
     Flag("decimal", "MARK", "The decimal mark, for numbers such as 1.234 that do not show it."),
-    Flag("site_file", "FILE", "A table of sites, with coordinates and capacity.", Path),
+    Flag("site_file", "FILE", "A table of sites, with coordinates, capacity and equipment.", Path),
     Flag("location", "LAT,LON", "Where the plant stands.", convert=values.location),
     Flag("capacity", "X", "Each site's capacity, in the target's unit.", float),
+    Flag("power_curve", "FILE", "A table of wind speed and one turbine's power.", Path),
     Flag(
         "availability",
         "FILE",
@@ -103,11 +112,11 @@ class Data(Group):
 
     panels: ClassVar = {"Data": _MEASUREMENTS, "Weather": _WEATHER}
 
-    def read(self, files: list[Path], recipe: dict[str, Any] | None = None) -> "Plant":
-        """Read the files. Flags that were given override a model's `recipe`."""
+    def read(self, files: list[Path] | None, recipe: dict[str, Any] | None = None) -> "Plant":
+        """Read the files, if there are any. Flags that were given override a model's `recipe`."""
         from windzoo.reading.read import read
 
-        source = files[0] if len(files) == 1 else files
+        source = files[0] if files and len(files) == 1 else files or None
         return read(source, **{**(recipe or {}), **self.arguments()})
 
     def paths(self) -> list[Path]:

@@ -23,6 +23,7 @@ class Form:
         first_period: The number that they gave to a day's first period.
         as_written: Whether they were read by a release that heeded no stated zone, no pair of
             edges and no period, and averaged all repeats. Its models are given the same.
+        stands_alone: Whether they are weather with no measurements, whose own zone then counts.
     """
 
     time: str | Sequence[str] | None = None
@@ -41,6 +42,7 @@ class Form:
     first_period: int | None = None
     as_written: bool | None = None
     weather_timezone: str | None = None
+    stands_alone: bool | None = None
 
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> Form:

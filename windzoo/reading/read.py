@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,14 @@ import pandas as pd
 
 from windzoo.data.availability import Restriction
 from windzoo.data.plant import Plant
+from windzoo.physics.equipment import WIND
 from windzoo.reading.assembly.extent import check_extent
 from windzoo.reading.assembly.grid import is_daily
 from windzoo.reading.assembly.holding import held, warn_if_unheld
 from windzoo.reading.assembly.known import known_runs
 from windzoo.reading.assembly.learned import Learned, Setting
 from windzoo.reading.assembly.measured import (
+    check_has_target,
     form_known,
     readings_of,
     to_grid,
@@ -28,28 +29,27 @@ from windzoo.reading.assembly.measured import (
 )
 from windzoo.reading.assembly.opening import Hindsight
 from windzoo.reading.assembly.readings import TARGET, agree_on_cell_units
-from windzoo.reading.columns import choosing
-from windzoo.reading.columns.row_units import with_row_units
 from windzoo.reading.columns.variables import Variables, as_names
-from windzoo.reading.part import Part
-from windzoo.reading.providers import Providers, sort_weather
-from windzoo.reading.series import Form, read_parts
+from windzoo.reading.inputs import Opener
+from windzoo.reading.recipe import open_to_first_export, origin_for_later_files, span_option
+from windzoo.reading.series import Form
 from windzoo.reading.side_files.availability_file import read_availability
 from windzoo.reading.side_files.measurements import Measurements
-from windzoo.reading.side_files.site_file import site_facts
-from windzoo.reading.side_files.weather_clock import check_same_clock, own_zone
-from windzoo.reading.side_files.weather_files import read_weather
+from windzoo.reading.side_files.site_file import open_site_file, site_facts, site_names
 from windzoo.reading.tables.formats import Source
 from windzoo.reading.times.dating import Origin, check_origin
-from windzoo.reading.times.zones import check_zone, check_zones
-from windzoo.support.errors import WindzooError, unknown
-from windzoo.support.spans import SECOND_NS, Span, parse_span
+from windzoo.reading.times.zones import check_zone
+from windzoo.reading.unmeasured.ending import before_weather, has_weather
+from windzoo.reading.unmeasured.new_sites import with_new_sites
+from windzoo.reading.unmeasured.stand_in import DEFAULT_TARGET
+from windzoo.support.errors import WindzooError, note, unknown
+from windzoo.support.spans import Span, parse_span
 
 Names = str | Sequence[str] | None
 
 
 def read(
-    source: Source,
+    source: Source | None = None,
     *,
     time: Names = None,
     target: Names = None,
@@ -59,6 +59,7 @@ def read(
     site_file: Source | None = None,
     location: tuple[float, float] | None = None,
     capacity: float | None = None,
+    power_curve: Source | None = None,
     availability: Source | None = None,
     unit: str | None = None,
     kind: str | None = None,
@@ -82,14 +83,16 @@ def read(
 
     Args:
         source: A file, a folder or a DataFrame, or a list of them that form one series.
+            None for a plant with no measurements yet, which needs `weather`.
         time: The time column, or its parts. Default: the obvious one.
         target: The column to forecast. A list makes each column a site. Default: the obvious one.
         site: The column that names the site, in a long table; or several that do so together.
         past: Other measured columns to use.
         known: Columns that are known ahead. Default: all numbers of the `weather` files.
-        site_file: A table of sites, with coordinates and capacity.
+        site_file: A table of sites, with coordinates, capacity and equipment.
         location: The plant's latitude and longitude [degrees].
         capacity: Each site's capacity [the target's unit].
+        power_curve: A table of wind speed and one turbine's power.
         availability: A table of site, start, end, and a share or a limit.
         unit: The target's unit, if its header has none.
         kind: `"wind"` or `"solar"`. Default: learned from the data.
@@ -120,6 +123,11 @@ def read(
     delay = parse_span(weather_delay or 0, "--weather-delay").value
     later = bool(learned)
     memory = Learned(**copy.deepcopy(dict(learned or {"as_written": False})))
+    if source is None:
+        _check_unmeasured(weather, [] if later else as_names(past))
+        wanted = wanted or memory.step
+    elif memory.weather_only:
+        memory.forget_form()
 
     # 1. The files, as rows with a time and a site.
     mark = decimal or memory.decimal
@@ -142,31 +150,22 @@ def read(
         as_written=memory.as_written,
         weather_timezone=weather_timezone,
     )
-    parts = list(map(with_row_units, read_parts(source, form)))
-    site = parts[0].site
-    _remember_form(memory, parts, stamps)
-    forecasts: list[Part] = []
-    providers = Providers(memory, later)
-    if weather is not None:
-        weather_zone = weather_timezone or timezone or own_zone(parts[0])
-        form = replace(form, site=site, sheet=None, timezone=weather_zone, usual_step=None)
-        form = replace(form, time=weather_time or time, first_period=None)
-        unnamed, named = sort_weather(weather, memory)
-        if unnamed:
-            forecasts = _read_weather(unnamed, form, parts, target, memory)
-        for name, files in named.items():
-            read_files = partial(_read_weather, files, form, parts, target, memory)
-            providers.add(name, read_files, as_names(known))
-    weather_parts = forecasts + providers.parts
-    if forecasts or (weather_parts and not later):
-        _check_columns(weather_parts, as_names(weather_time))
-    if not later:
-        _check_columns(weather_parts + parts, as_names(issued))
+    opener = Opener(form, memory, later, stamps, as_names(known), weather_time)
+    site_table = None
+    if source is None:
+        site_table = None if site_file is None else open_site_file(site_file, memory.sites, decimal)
+        inputs = opener.unmeasured(weather, site_names(site_table), wanted)
+    else:
+        inputs = opener.measured(source, weather)
+    parts = inputs.parts
+    providers = inputs.providers
 
     # 2. The columns in use, and their readings.
-    agree_on_cell_units(parts + weather_parts, as_names(target), memory.cell_units, unit)
+    agree_on_cell_units(parts + inputs.weather, as_names(target), memory.cell_units, unit)
     known = [name for name in as_names(known) if not providers.hold(name)]
-    chosen = Variables.choose(parts, forecasts, target, past, known, later=later)
+    targets = as_names(target) or ([DEFAULT_TARGET] if source is None else [])
+    has_known = bool(known or inputs.weather)
+    chosen = Variables.choose(parts, inputs.forecasts, targets, past, known, later, has_known)
     roles = roles or {}
     own_roles = {
         name: role
@@ -175,11 +174,20 @@ def read(
     }
     open_roles = chosen.settle_roles(memory, own_roles, unit)
     readings = readings_of(chosen, parts)
-    earlier_sites = memory.sites
-    memory.sites = [name for name in readings.sites if name]
+    is_blank = not np.isfinite(readings.values[:, TARGET]).any()
+    memory.unmeasured = is_blank and (memory.unmeasured or not later)
+    memory.weather_only = source is None and (memory.weather_only or not later)
     # A dead feed must not cost a site its weather and its outages too.
     if chosen.known or memory.providers or availability is not None:
-        readings = with_silent_sites(readings, earlier_sites)
+        readings = with_silent_sites(readings, memory.sites)
+    site_column = parts[0].site
+    if site_file is not None and site_table is None:
+        site_table = open_site_file(site_file, readings.sites, decimal)
+    if site_table is not None and source is not None and inputs.weather:
+        readings, site_column = with_new_sites(
+            readings, parts[0], inputs.weather, site_table, capacity is not None
+        )
+    memory.sites = [name for name in readings.sites if name]
     sites = tuple(name or chosen.target for name in readings.sites)
 
     # 3. Their step and their clock.
@@ -187,7 +195,7 @@ def read(
     zone = (shown or "UTC") if parts[0].zoned else None
     check_extent(readings.instants, zone)
     hindsight = Hindsight()
-    if hold:
+    if hold and source is not None:
         readings, cadence = held(readings, wanted, memory.edge or parts[0].edge, memory.roles, zone)
     else:
         readings, cadence = with_cadence(readings, parts, memory.step, wanted, hindsight)
@@ -205,11 +213,16 @@ def read(
         order=memory.order,
         dayfirst=dayfirst,
         decimal=decimal,
+        exist=source is not None,
     )
     if site_file is not None and wanted is None:  # energy grows as it is resampled
         raw = readings.values[:, TARGET]
         measurements = measurements.with_size(raw, readings.instants, may_count=True)
-    facts = site_facts(measurements, site_file, location, capacity)
+    facts = site_facts(measurements, site_table, location, capacity, kind, power_curve)
+    if any(each.kind for each in facts.equipment):
+        stated_kinds = zip(sites, facts.equipment, strict=True)
+        memory.wind_sites = [name for name, each in stated_kinds if each.kind == WIND]
+    measurements = replace(measurements, unit=own_unit or facts.unit)
     plant = Plant(
         start=pd.Timestamp(0, tz="UTC" if zone and not is_daily(cadence.step) else None),
         step=pd.Timedelta(0),
@@ -218,12 +231,13 @@ def read(
         variables=chosen.measured,
         stamps=memory.edge or parts[0].edge,
         timezone=shown,
-        unit=own_unit,
+        unit=measurements.unit,
         past_units={name: stated for name in chosen.past if (stated := chosen.units[name])},
-        kind=kind,
+        kind=facts.kind,
         capacity=facts.capacity,
         coordinates=facts.coordinates,
         geographic=facts.geographic,
+        equipment=facts.equipment,
     )
 
     # 5. The grid, and on it the weather and the outages.
@@ -233,7 +247,7 @@ def read(
     grid = to_grid(readings, setting, cadence, wanted)
     if not hold:
         warn_if_unheld(readings, cadence.step, grid)
-    runs = known_runs(chosen, parts, forecasts, grid, setting, delay, days_in)
+    runs = known_runs(chosen, parts, inputs.forecasts, grid, setting, delay, days_in)
     of_providers = providers.runs(roles, grid, setting, delay, days_in)
     zone = None if days_in else zone
     restrictions: tuple[Restriction, ...] = ()
@@ -241,12 +255,29 @@ def read(
         output = grid.values[..., TARGET]
         measurements = measurements.with_size(output, grid.stamps, may_count=False)
         restrictions = read_availability(availability, measurements, zone=zone, days_in=days_in)
+    if not (later or (is_blank and has_known)):
+        check_has_target(grid, chosen.target)
     plant = with_measurements(plant, grid, chosen, zoned=zone is not None)
+    plant = replace(
+        plant,
+        weather=runs + of_providers,
+        roles=chosen.final_roles(memory) | providers.roles_of(of_providers),
+        availability=restrictions,
+        form_known=form_known(plant, hindsight.until, cadence.step, days_in),
+    )
+    awaits_first = (memory.unmeasured or not len(plant)) and not np.isfinite(plant.values).any()
+    if source is None or (awaits_first and (not later or has_weather(plant))):
+        plant = before_weather(plant)
+    if memory.unmeasured:
+        if source is not None:
+            note(f"{chosen.target!r} has no values, so the plant is read as having no history.")
+        for name in open_roles.intersection(chosen.measured):
+            del memory.roles[name]  # its first values may show a running total
 
     recipe = {
         "time": time if isinstance(time, str) or time is None else list(time),
         "target": list(chosen.wide) or chosen.target,
-        "site": site,
+        "site": site_column,
         "past": list(chosen.past),
         "known": list(chosen.known),
         "location": None if location is None else list(map(float, location)),
@@ -254,24 +285,32 @@ def read(
         "kind": kind,
         "timezone": timezone,
         "dayfirst": dayfirst,
-        "step": _span_option(wanted),
+        "step": span_option(wanted),
         "issued": issued,
-        "weather_delay": _span_option(delay),
+        "weather_delay": span_option(delay),
         "weather_time": as_names(weather_time) or None,
         "weather_timezone": weather_timezone,
         "sheet": sheet,
-        "origin": origin if later or not origin else _origin_for_later_files(origin, parts),
+        "origin": origin if later or not origin else origin_for_later_files(origin, parts),
         "hold": hold or None,
-        "learned": asdict(memory),
+        "learned": memory.stored(),
     }
+    if source is None:
+        own = {"target": recipe["target"] if target else None, "site": site, "stamps": stamps}
+        recipe = open_to_first_export(recipe, own, inputs.weather, grid.step)
     return replace(
-        plant,
-        weather=runs + of_providers,
-        roles=chosen.final_roles(memory) | providers.roles_of(of_providers),
-        availability=restrictions,
-        recipe={name: value for name, value in recipe.items() if value is not None},
-        form_known=form_known(plant, hindsight.until, cadence.step, days_in),
+        plant, recipe={name: value for name, value in recipe.items() if value is not None}
     )
+
+
+def _check_unmeasured(weather: object, past: list[str]) -> None:
+    if weather is None or (isinstance(weather, list | tuple | Mapping) and not weather):
+        raise WindzooError(
+            "There is nothing to read. Give a measurement file, or for a plant that has none "
+            "yet, a weather forecast with --weather."
+        )
+    if past:
+        raise WindzooError("--past names measured columns. Give their file, or leave it out.")
 
 
 def _check_choice(option: str, value: str | None, choices: tuple[str, ...]) -> None:
@@ -284,40 +323,3 @@ def _parse_step(step: Span | None) -> int | None:
     if wanted == 0:
         raise WindzooError("--step must be longer than zero, such as 1h.")
     return wanted
-
-
-def _span_option(span: int | None) -> str | None:
-    return f"{span // SECOND_NS}s" if span else None
-
-
-def _remember_form(memory: Learned, parts: list[Part], stamps: str | None) -> None:
-    memory.edge = stamps or memory.edge or parts[0].edge
-    memory.order = next((part.stamps.order for part in parts if part.stamps.order), memory.order)
-    memory.decimal = parts[0].table.mark
-    memory.first_day = parts[0].first_day
-    shown = (part.stamps.first_period for part in parts)
-    memory.first_period = min((first for first in shown if first is not None), default=None)
-
-
-def _origin_for_later_files(origin: str, parts: list[Part]) -> str:
-    """Dates with no year go on from where these began, so that January follows December."""
-    if any(part.first_day is not None for part in parts):
-        return origin
-    earliest = pd.Timestamp(min(part.stamps.clock.min() for part in parts))
-    return max(origin, f"{earliest - pd.Timedelta(days=1):%Y-%m-%d}")  # an end may be 24:00
-
-
-def _check_columns(parts: list[Part], names: list[str]) -> None:
-    for name in names:
-        if not any(part.table.find(name) for part in parts):
-            raise choosing.no_column(parts, name)
-
-
-def _read_weather(
-    weather: Source, form: Form, parts: list[Part], target: Names, memory: Learned
-) -> list[Part]:
-    forecasts = read_weather(weather, form, parts, as_names(target), memory.edge or parts[0].edge)
-    check_zones([(files[0].table.source, files[0].zoned) for files in (parts, forecasts)])
-    if not parts[0].zoned and not form.as_written:
-        check_same_clock(parts[0], forecasts[0])
-    return forecasts

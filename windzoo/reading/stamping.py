@@ -69,7 +69,7 @@ def stamped_parts(source: Source, form: Form, *, runs: bool, zoned: bool = False
 
 def _stated(table: Table, own: _TimeColumns, form: Form, runs: bool, zoned: bool) -> str | None:
     """The zone that a table states. Weather beside stamps with no zone keeps to their clock."""
-    if form.as_written or (runs and not (zoned or form.timezone)):
+    if form.as_written or (runs and not (zoned or form.timezone or form.stands_alone)):
         return None
     insists = runs and form.weather_timezone is not None  # it can mean nothing but the stamps' zone
     return zone_to_use(table, own.time, form.timezone, zoned, insists=insists)

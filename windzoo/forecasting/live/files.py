@@ -11,30 +11,51 @@ import pandas as pd
 
 from windzoo.data.description.spec import Spec
 from windzoo.data.plant import Plant
+from windzoo.reading.columns.variables import as_names
 from windzoo.reading.read import read
 from windzoo.reading.tables.formats import Source
+from windzoo.reading.unmeasured.ending import before_weather, has_weather
 from windzoo.support.errors import WindzooError, quietly, warn
 
 _STAND_IN_STEPS = 4  # the fewest from which every way of reading gives a row
 
 
-def read_for(spec: Spec, source: Source, options: Mapping[str, Any], fallback: bool) -> Plant:
-    """Read files with a model's recipe. `options` are those of `read`, and override it."""
+def read_for(
+    spec: Spec, source: Source | None, options: Mapping[str, Any], fallback: bool
+) -> Plant:
+    """Read files with a model's recipe. `options` are those of `read`, and override it.
+
+    With no `source`, the plant is a few blank rows that end where the weather begins.
+    """
     recipe = dict(spec.recipe or {})
     if recipe.get("learned"):  # the first release did not store the sites there
         recipe["learned"] = {**recipe["learned"], "sites": list(spec.sites)}
     options = {**recipe, **options}
     try:
-        return read(source, **options)
+        return _read(spec, source, options)
     except WindzooError:
         if not fallback or not recipe or _refusal(spec, {**options, "weather": None}):
             raise  # the fault lies in an option or in a side file
     options["weather"] = _readable_weather(spec, options) or None
+    if source is None:
+        plant = _unmeasured(spec, options)
+        return before_weather(plant) if has_weather(plant) else plant
     try:
         return read(source, **options)
     except WindzooError as error:
         warn(f"The forecast goes without measurements, which cannot be read. {error}")
         return _unmeasured(spec, options)
+
+
+def _read(spec: Spec, source: Source | None, options: Mapping[str, Any]) -> Plant:
+    if source is None and not spec.weather_names:
+        raise WindzooError("This model uses no weather, so it needs a measurement file. Give one.")
+    learned = options.get("learned")
+    if source is not None or options.get("weather") is None or not learned:
+        return read(source, **options)
+    if learned.get("weather_only"):
+        return read(None, **options)
+    return before_weather(_unmeasured(spec, options))  # only the spec knows the grid and its zone
 
 
 def _readable_weather(spec: Spec, options: Mapping[str, Any]) -> list[Any]:
@@ -64,11 +85,13 @@ def _unmeasured(spec: Spec, options: Mapping[str, Any]) -> Plant:
     learned = options["learned"]
     begins = np.arange(spec.end - _STAND_IN_STEPS * spec.step, spec.end, spec.step)
     stamps = pd.to_datetime(begins + (spec.step if spec.stamps == "end" else 0), utc=spec.zoned)
-    rows = pd.MultiIndex.from_product([stamps, spec.sites], names=["time", "site"]).to_frame(False)
+    site = ",".join(as_names(options.get("site"))) or "site"  # the weather may call it so too
+    rows = pd.MultiIndex.from_product([stamps, spec.sites], names=["time", site]).to_frame(False)
     rows[target] = np.tile(spec.sign * spec.peak, _STAND_IN_STEPS)  # blanked below
     form: dict[str, Any] = {
         "time": "time",
-        "site": "site",
+        "site": site,
+        "timezone": options.get("timezone") or (spec.timezone if spec.zoned else None),
         "target": target,
         "past": [],
         "step": None,
@@ -78,6 +101,7 @@ def _unmeasured(spec: Spec, options: Mapping[str, Any]) -> Plant:
             **learned,
             "step": spec.step,
             "solar": False,
+            "weather_only": False,
             "roles": {**learned["roles"], target: "number"},
         },
     }

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from windzoo.data.plant import Plant
+from windzoo.data.quality import daylight
+from windzoo.physics.equipment import SOLAR
 from windzoo.reading.assembly import nights
 from windzoo.reading.assembly.counting import increments
 from windzoo.reading.assembly.counting.counters import Counter
@@ -104,25 +107,34 @@ def fill_nights(
 ) -> None:
     """Put zeros in the grid where solar output is missing in darkness."""
     output = grid.values[..., TARGET]
-    missing = np.isnan(output)
-    first_gap = missing.any(axis=1).argmax() if missing.any() else len(output)
+    learned = setting.learned
+    is_wind = np.isin(setting.plant.sites, learned.wind_sites)
+    has_nights = ~is_wind & np.isfinite(output).any(axis=0)
+    if not has_nights.any():
+        if is_wind.all():
+            learned.solar = False
+        return
+    missing = np.isnan(output) & has_nights
+    meters = [at for at, name in enumerate(names) if name in totals and name in setting.meters]
+    gaps = missing if meters else missing & _has_begun(output, DAY_NS // grid.step)
+    first_gap = gaps.any(axis=1).argmax() if gaps.any() else len(output)
 
     def rests_on(row: int | None) -> None:
         if row is not None and first_gap < row:
             setting.hindsight.reach(grid.stamps[row])
 
-    learned = setting.learned
-    plant = _as_plant(grid, names, setting)
+    plant = _as_plant(grid, names, setting, has_nights)
     if learned.solar is None:
         learned.solar, learned.noon, needed = nights.find_solar(plant)
-        rests_on(needed)
+        if not (plant.kind == SOLAR and daylight.sun_is_known(plant)):  # else no row is asked
+            rests_on(needed)
     if not learned.solar or DAY_NS % grid.step or not missing.any():
         return
-    dark, needed = nights.darkness(plant, learned.noon)
+    dark = np.zeros(output.shape, bool)
+    dark[:, has_nights], needed = nights.darkness(plant, learned.noon)
     rests_on(needed)
     if names[TARGET] in totals:
         _add_mornings(output, totals[names[TARGET]], dark)
-    meters = [at for at, name in enumerate(names) if name in totals and name in setting.meters]
     if meters:
         added = np.abs(grid.values[..., meters])
         dark = (dark | (added == 0).any(axis=-1)) & ~(added > 0).any(axis=-1)
@@ -131,11 +143,17 @@ def fill_nights(
     stop = int(np.flatnonzero(reported).max(initial=-1)) + 1
     if setting.known or not _ends_in_night(dark, missing, stop, DAY_NS // grid.step):
         dark[stop:] = False
-    filled = dark & np.isnan(output) & due[:, None]
+    filled = dark & has_nights & np.isnan(output) & due[:, None]
     if filled.any():
         output[filled] = 0
         why = "it was dark, or the energy counter stood still" if meters else "it was dark"
         warn(f"{filled.sum():,} missing values of {names[TARGET]!r} count as zero: {why}.")
+
+
+def _has_begun(output: np.ndarray, day: int) -> np.ndarray:
+    """(time, site) From a site's first reading on; or throughout, if that is on the first day."""
+    written = np.isfinite(output)
+    return np.asarray(np.logical_or.accumulate(written) | written[:day].any(axis=0))
 
 
 def _add_mornings(output: np.ndarray, since_last: np.ndarray, dark: np.ndarray) -> None:
@@ -156,13 +174,24 @@ def _ends_in_night(dark: np.ndarray, missing: np.ndarray, stop: int, day: int) -
     return bool(dark[stop:].any(axis=1).all() and as_usual)
 
 
-def _as_plant(grid: Grid, names: tuple[str, ...], setting: Setting) -> Plant:
+def _as_plant(grid: Grid, names: tuple[str, ...], setting: Setting, kept: np.ndarray) -> Plant:
+    """The grid as a plant of the `kept` (site,) sites."""
     template = setting.plant
-    return replace(
+    plant = replace(
         template,
         start=pd.Timestamp(grid.begins(template.stamps), tz=template.start.tz),
         step=pd.Timedelta(grid.step),
         values=grid.values,
         variables=names,
         roles=setting.learned.roles,
+    )
+    if kept.all():
+        return plant
+    kinds = {each.kind for each in compress(plant.equipment, kept)}
+    return replace(
+        plant,
+        values=plant.values[:, kept],
+        sites=tuple(compress(plant.sites, kept)),
+        coordinates=None if plant.coordinates is None else plant.coordinates[kept],
+        kind=SOLAR if kinds == {SOLAR} else plant.kind,
     )

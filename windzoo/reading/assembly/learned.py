@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -30,11 +31,14 @@ class Learned:
         resets: The time of day [ns] at which each running total starts anew.
         counting_down: The running totals that fall as they count.
         cell_units: The unit of each column that has units in its cells, by its plain name.
-        sites: The sites that had rows.
+        sites: The plant's named sites, with or without rows.
         providers: The variables of each named provider of weather.
         first_day: The number of the origin's day, in files that count their days.
         first_period: The number of a day's first period, in files that count those.
         as_written: Whether an early release read them, which heeded no stated zone or period.
+        unmeasured: Whether no value of the target has been seen yet.
+        weather_only: Whether there was no measurement file, so that the form is the weather's.
+        wind_sites: The sites that are stated to be wind, whose nights are never filled.
     """
 
     step: int | None = None
@@ -52,6 +56,18 @@ class Learned:
     first_day: int | None = None
     first_period: int | None = None
     as_written: bool = True
+    unmeasured: bool = False
+    weather_only: bool = False
+    wind_sites: list[str] = field(default_factory=list)
+
+    def stored(self) -> dict[str, Any]:
+        """As a recipe holds it. The last three fields stand there only where they apply."""
+        seldom = ("unmeasured", "weather_only", "wind_sites")
+        return {name: value for name, value in asdict(self).items() if value or name not in seldom}
+
+    def forget_form(self) -> None:
+        """Drop what the weather showed, which says nothing of how measurements are written."""
+        self.step = self.order = self.decimal = self.edge = self.first_day = None
 
     def counter(self, name: str) -> Counter | None:
         """How a variable counts, if it is a running total."""

@@ -145,13 +145,18 @@ def _coarser(readings: Readings, lengths: np.ndarray, setting: Setting, step: in
     return resampled(readings, lengths, step, edge, found, phase)
 
 
+def check_has_target(grid: Grid, target: str) -> None:
+    """Refuse a grid with no value of the target."""
+    if not np.isfinite(grid.values[..., TARGET]).any():
+        raise WindzooError(
+            f"The column {target!r} has no values. Check --target and --step. A plant with no "
+            "measurements yet needs --weather or --known."
+        )
+
+
 def with_measurements(plant: Plant, grid: Grid, chosen: Variables, *, zoned: bool) -> Plant:
     """The plant with its rows up to the last measurement. Later ones are horizon or padding."""
     count = len(chosen.measured)
-    if not np.isfinite(grid.values[..., TARGET]).any() and not chosen.later:
-        raise WindzooError(
-            f"The column {chosen.target!r} has no values. Check --target and --step."
-        )
     measured = np.isfinite(grid.values[..., :count]).any(axis=(1, 2))
     known = np.isfinite(grid.values[..., count : count + len(chosen.own_known)]).any(axis=(1, 2))
     if measured.any():

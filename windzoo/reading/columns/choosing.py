@@ -85,6 +85,32 @@ def target_candidates(parts: Sequence[Part]) -> list[str]:
     return by_unit or [name for name in possible if not names_periods(name)] or possible
 
 
+def blank_outputs(parts: Sequence[Part], taken: Sequence[str]) -> list[str]:
+    """The empty columns that are called after output, unless a free one with numbers is."""
+    used = {cells.without_unit(name) for name in taken}
+    outputs = {
+        name: None
+        for part in parts
+        for name, heading in part.table.headings.items()
+        if cells.without_unit(name) not in used and _names_output(name, heading.unit)
+    }
+    if not outputs.keys().isdisjoint(name for part in parts for name in part.measures()):
+        return []
+    return [name for name in outputs if all(_is_blank(part, name) for part in parts)]
+
+
+def _names_output(name: str, unit: str | None) -> bool:
+    words = cells.words(name)
+    unit = (unit or "").lower()
+    return (_is_power(words, unit) or _is_energy(words, unit)) and not NOT_OUTPUT.search(words)
+
+
+def _is_blank(part: Part, name: str) -> bool:
+    if name not in part.table.columns:
+        return True
+    return part.table.parsed(name) is not None and name not in part.time
+
+
 def is_quantity(part: Part, name: str) -> bool:
     """Whether a column's name or unit says that it is measured."""
     unit = part.table.unit(name)
@@ -101,10 +127,12 @@ def _variable(parts: Sequence[Part], column: str) -> str:
     return column
 
 
-def choose_target(parts: Sequence[Part], taken: Sequence[str]) -> str:
-    """The obvious target among the columns that have no other use."""
+def choose_target(parts: Sequence[Part], taken: Sequence[str], may_be_blank: bool = False) -> str:
+    """The obvious target among the columns that have no other use. It may have no values yet."""
     used = {cells.without_unit(name) for name in taken}
     names = [name for name in target_candidates(parts) if cells.without_unit(name) not in used]
+    if may_be_blank:
+        names = blank_outputs(parts, taken) or names
     if len(names) == 1:
         note(f"The target is {names[0]!r}. --target chooses another.")
         return names[0]

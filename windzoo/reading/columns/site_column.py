@@ -38,7 +38,7 @@ def with_sites(
     """
     if wanted == BY_FILE and not any(part.table.find(wanted) for part in parts):
         stems = {_file_name(part) for part in parts}
-        if not runs or stems & set(known):
+        if not runs or not known or stems & set(known):
             return [_named_after_file(part) for part in parts]
     parts = [replace(part, site=_site_in_file(part, wanted, runs, known)) for part in parts]
     column = next((part.site for part in parts if part.site), None)

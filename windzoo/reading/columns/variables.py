@@ -60,11 +60,12 @@ class Variables:
         past: str | Sequence[str] | None,
         known: str | Sequence[str] | None,
         later: bool,
+        may_be_blank: bool,
     ) -> Variables:
         """Check the names against the files, and choose a target if none is named."""
         past = as_names(past)
         known = as_names(known)
-        targets = as_names(target) or [choosing.choose_target(parts, past + known)]
+        targets = as_names(target) or [choosing.choose_target(parts, past + known, may_be_blank)]
         if forecasts and not known and not later:
             known = choosing.weather_variables(forecasts)
             note(f"The known variables are the weather's {listed(known)}. --known chooses fewer.")

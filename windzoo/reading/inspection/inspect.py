@@ -6,7 +6,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any, cast
 
 import numpy as np
@@ -77,9 +77,19 @@ def inspect_files(source: Source, **options: Any) -> Inspection:
         "kind": quality.kind if quality else None,
         "warnings": problems,
         "columns": columns,
+        "equipment": _equipment(plant) if plant else {},
     }
     chosen = {name: value for name, value in options.items() if not _is_unset(value)}
     return Inspection(summary, chosen, plant, quality)
+
+
+def _equipment(plant: Plant) -> dict[str, dict[str, Any]]:
+    """What is stated of each site of which anything is."""
+    stated = {
+        site: {name: fact for name, fact in asdict(each).items() if fact is not None}
+        for site, each in zip(plant.sites, plant.equipment, strict=False)
+    }
+    return {site: facts for site, facts in stated.items() if facts}
 
 
 def _is_unset(value: Any) -> bool:
@@ -150,7 +160,8 @@ def _completed(parts: list[Part], given: dict[str, Any]) -> dict[str, Any]:
     """The options with a target, and with the measured weather that the checks can use."""
     options = {**given, "site": given.get("site") or parts[0].site}
     if not given.get("target"):
-        options["target"] = _likely_target(parts, _in_use(given))
+        has_known = bool(given.get("known")) or given.get("weather") is not None
+        options["target"] = _likely_target(parts, _in_use(given), has_known)
     if not given.get("past") and len(as_names(options["target"])) == 1:
         options["past"] = _measured_weather(parts, _in_use(options))
     return options
@@ -161,8 +172,9 @@ def _in_use(options: dict[str, Any]) -> set[str]:
     return set(map(cells.without_unit, names))
 
 
-def _likely_target(parts: list[Part], in_use: set[str]) -> str | None:
-    candidates = choosing.target_candidates(parts)
+def _likely_target(parts: list[Part], in_use: set[str], may_be_blank: bool) -> str | None:
+    blank = choosing.blank_outputs(parts, list(in_use)) if may_be_blank else []
+    candidates = blank or choosing.target_candidates(parts)
     free = [name for name in candidates if cells.without_unit(name) not in in_use]
     if len(free) > 1:
         warn(f"The target could be {listed(free)}. Choose with --target.")

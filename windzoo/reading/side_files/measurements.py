@@ -32,6 +32,7 @@ class Measurements:
         high: A high reading of the target, by which a number in another unit is noticed.
         is_long: Whether the files are so long that the target is seldom much higher.
         may_count: Whether `high` may be of a running total, and so above any output.
+        exist: False if there is no measurement file, so that a capacity may give the unit.
     """
 
     sites: tuple[str, ...]
@@ -45,6 +46,7 @@ class Measurements:
     high: float | None = None
     is_long: bool = False
     may_count: bool = False
+    exist: bool = True
 
     @classmethod
     def of(
@@ -57,18 +59,20 @@ class Measurements:
         order: str | None,
         dayfirst: bool | None,
         decimal: str | None,
+        exist: bool = True,
     ) -> Measurements:
-        """The facts of these files. `order` is what they show; the last two are the user's."""
+        """The facts of these files. `order` is what they show; the next two are the user's."""
         first = parts[0]
         stamps = first.stamps
         return cls(
             sites,
             site_column=first.site,
-            own_names=_constant_names(first) if len(sites) == 1 else frozenset(),
+            own_names=frozenset(constant_names(first) if len(sites) == 1 else ()),
             unit=unit,
             step=step,
             order=order_of(dayfirst) or order,
             decimal=decimal,
+            exist=exist,
             offsets_only=stamps.offset is not None
             and bool(stamps.offset.any())
             and not stamps.zone,
@@ -86,7 +90,9 @@ class Measurements:
         return replace(self, high=high, is_long=is_long, may_count=may_count)
 
 
-def _constant_names(part: Part) -> frozenset[str]:
+def constant_names(part: Part) -> dict[str, str]:
+    """The cells that may name a file's only site, each with its column."""
     columns = [name for name in part.table.columns if may_name_sites(name)]
-    labels = [part.table.text(name).unique() for name in columns]
-    return frozenset(distinct[0].as_py() for distinct in labels if len(distinct) == 1) - {""}
+    labels = {name: part.table.text(name).unique() for name in columns}
+    found = {own[0].as_py(): name for name, own in labels.items() if len(own) == 1}
+    return {label: name for label, name in found.items() if label}

@@ -27,7 +27,12 @@ def read_weather(
     if len(targets) > 1:
         sites.update(targets)
     parts = read_parts(source, form, runs=True, zoned=measured[0].zoned, sites=sites)
-    first = parts[0]
+    warn_of_other_edge(parts[0], edge)
+    return parts
+
+
+def warn_of_other_edge(first: Part, edge: str) -> None:
+    """Warn of weather whose stamps name another edge than the plant's."""
     names_other_edge = first.stamps.starts if edge == "end" else says_end(first.time)
     if names_other_edge:
         warn(
@@ -35,4 +40,3 @@ def read_weather(
             f"in {first.table.source} does not, so the weather is a step off. Name a column of "
             f"{edge}s with --weather-time, or check --stamps."
         )
-    return parts

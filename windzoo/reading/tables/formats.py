@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -64,8 +64,11 @@ def read_tables(
     return tables, found
 
 
-def read_listing(source: Source, option: str) -> Table:
-    """A small table of sites or outages. Any cell may be empty, and there may be no rows."""
+def read_listing(source: Source, option: str, sites: Collection[str] = ()) -> Table:
+    """A small table of sites or outages. Any cell may be empty, and there may be no rows.
+
+    A line that holds only the name of one of the `sites` is a row, and no remark.
+    """
     if isinstance(source, pd.DataFrame):
         return _from_frame(f"the table of {option}", source)
     if not isinstance(source, str | os.PathLike) or len(found := list(blobs([source]))) > 1:
@@ -73,7 +76,7 @@ def read_listing(source: Source, option: str) -> Table:
     blob = found[0]
     if blob.data.startswith(_BINARY):
         return _tables_in(blob, None, is_listing=True)[0]
-    return listing(blob.name, *all_rows(blob.name, blob.data))
+    return listing(blob.name, *all_rows(blob.name, blob.data), sites)
 
 
 def _tables_in(blob: Blob, sheet: str | None, is_listing: bool = False) -> list[Table]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Collection
+
 import numpy as np
 import pyarrow as pa
 
@@ -10,8 +13,12 @@ from windzoo.reading.tables.header import Heading, Row
 from windzoo.reading.tables.table import NoTableError, Table
 from windzoo.support.errors import WindzooError, warn
 
+_COMPASS = re.compile("azimut|orienta|facing|ausrichtung", re.IGNORECASE)  # where W is no watt
 
-def listing(source: str, rows: list[Row], separator: str | None) -> Table:
+
+def listing(
+    source: str, rows: list[Row], separator: str | None, sites: Collection[str] = ()
+) -> Table:
     """The table under the widest row of names, with the units of a row right below that."""
     lines = {line: [cell.strip() for cell in row] for line, row in enumerate(rows, 1)}
     lines = {line: row for line, row in lines.items() if any(row)}
@@ -25,10 +32,10 @@ def listing(source: str, rows: list[Row], separator: str | None) -> Table:
         if line > header_line and row[: len(names)] != names
     }
     units = [cells.unit_in(name) for name in names]
-    if body and _is_units_row(body[min(body)]):
+    if body and _is_units_row(body[min(body)], names):
         below = body.pop(min(body))
         units = [cells.as_unit(cell) or unit for cell, unit in zip(below, units, strict=True)]
-    body = _without_remarks(source, body)
+    body = _without_remarks(source, body, sites)
     headings = [Heading(name, unit) for name, unit in zip(names, units, strict=True)]
     columns = [
         pa.array([row[at] for row in body.values()], pa.string()) for at in range(len(names))
@@ -72,13 +79,20 @@ def _as_wide(row: Row, width: int, where: str) -> Row:
     return [*row[: width - 1], ", ".join(filter(None, [last, *extra]))]
 
 
-def _is_units_row(row: Row) -> bool:
-    return not _has_values(row) and any(map(cells.as_unit, row))
+def _is_units_row(row: Row, names: Row) -> bool:
+    below = zip(row, names, strict=True)
+    unless_west = [cell for cell, name in below if cell.upper() != "W" or not _COMPASS.search(name)]
+    return not _has_values(row) and any(map(cells.as_unit, unless_west))
 
 
-def _without_remarks(source: str, body: dict[int, Row]) -> dict[int, Row]:
+def _without_remarks(source: str, body: dict[int, Row], sites: Collection[str]) -> dict[int, Row]:
     """The rows of several cells. A lone cell is named, unless it is a comment or a footer."""
-    kept = {line: row for line, row in body.items() if _filled(row) > 1}
+    names = set(map(cells.plain, sites))
+    kept = {
+        line: row
+        for line, row in body.items()
+        if _filled(row) > 1 or cells.plain("".join(row)) in names
+    }
     last = max(kept, default=np.inf)
     for line, row in body.items():
         text = "".join(row)

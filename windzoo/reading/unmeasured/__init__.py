@@ -1,0 +1,1 @@
+"""Plants and sites that have no measurements yet."""
