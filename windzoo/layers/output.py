@@ -157,6 +157,7 @@ class Output(keras.layers.Layer):
 
     It is called on `[values, *the model's inputs]`, so that Keras accepts an unused input.
     With `raw` the values are in the target's unit already, and a zero stays exact.
+    `origin` is the builder's name and settings as JSON, which the registry sets.
     """
 
     def __init__(
@@ -165,10 +166,12 @@ class Output(keras.layers.Layer):
         levels: Sequence[float] = (),
         bounded: bool = True,
         raw: bool = False,
+        origin: str | None = None,
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self.raw = raw
+        self.origin = origin
         self.spec_json = spec
         self.levels = np.array(levels, float)
         self.bounded = bounded
@@ -181,6 +184,10 @@ class Output(keras.layers.Layer):
         self.sample_shape = np.array(
             [*parsed.output_shape, *([len(levels)] if levels else [])], int
         )
+
+    def record_origin(self, origin: str) -> None:
+        """Remember what built the model. The registry, which cannot import this class, calls it."""
+        self.origin = origin
 
     def call(self, inputs: list[Tensor], training: bool = False) -> Tensor:
         values = inputs[0] if self.raw else inputs[0] * self.scale + self.mean
@@ -198,4 +205,5 @@ class Output(keras.layers.Layer):
             "levels": self.levels.tolist(),
             "bounded": self.bounded,
             "raw": self.raw,
+            "origin": self.origin,
         }

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import functools
 import importlib
+import inspect
+import json
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import fields
+from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any
 
 from windzoo.registry.builder_files import builder_in_file
@@ -61,6 +65,8 @@ def register(
             raise WindzooError(
                 f"The zoo has a model {model_name!r} already. Give yours another name."
             )
+        if inspect.isfunction(builder):
+            builder = _recording(builder, model_name)
         _ENTRIES[model_name] = Entry(
             name=model_name,
             builder=builder,
@@ -124,7 +130,55 @@ def create_model(
         )
     if quantiles is not None:
         chosen["quantiles"] = quantiles
-    return entry.builder(spec, **chosen)
+    return run_builder(entry, spec, chosen)
+
+
+def run_builder(entry: Entry, spec: Spec, keywords: Mapping[str, Any]) -> Any:
+    """An entry's network. If the entry is in the zoo, the network knows its name and settings."""
+    model = entry.builder(spec, **keywords)
+    is_registered = entry.name in _ENTRIES and _ENTRIES[entry.name].builder is entry.builder
+    if is_registered and not inspect.isfunction(entry.builder):  # a function records by itself
+        _record(model, entry.name, keywords)
+    return model
+
+
+def _recording(builder: Callable[..., Any], name: str) -> Callable[..., Any]:
+    """The builder, whose networks then hold what `transfer` needs to build them again."""
+
+    @functools.wraps(builder)
+    def recording(*arguments: Any, **keywords: Any) -> Any:
+        model = builder(*arguments, **keywords)
+        parameters = list(inspect.signature(builder).parameters)
+        given = dict(zip(parameters, arguments, strict=False)) | keywords
+        given.pop(parameters[0], None)  # the spec
+        _record(model, name, given)
+        return model
+
+    return recording
+
+
+def _record(model: Any, name: str, keywords: Mapping[str, Any]) -> None:
+    settings = {}
+    unrecorded = []
+    for key, value in keywords.items():
+        if key == "quantiles":  # the output holds its levels already
+            continue
+        try:
+            settings[key] = json.loads(json.dumps(value, default=_as_number))
+        except (TypeError, ValueError):
+            unrecorded.append(key)
+    origin = json.dumps({"builder": name, "settings": settings, "unrecorded": unrecorded})
+    # Not in nested models: those are another builder's, and may still be in use.
+    for layer in getattr(model, "layers", []):
+        if hasattr(layer, "record_origin"):
+            layer.record_origin(origin)
+
+
+def _as_number(value: Any) -> int | float:
+    """A NumPy number, for JSON."""
+    if isinstance(value, Real):
+        return int(value) if isinstance(value, Integral) else float(value)
+    raise TypeError(f"JSON holds no {type(value).__name__}")
 
 
 def _entry_named(name: str) -> Entry:
@@ -145,6 +199,9 @@ def _entry_of_builder(builder: Callable[..., Any]) -> Entry:
         raise WindzooError(f"{builder!r} is no model. Give a name from list_models, or a builder.")
     for entry in _ENTRIES.values():
         if entry.builder is builder:
+            return entry
+    for entry in _ENTRIES.values():  # `register(builder)` leaves the caller with the bare function
+        if getattr(entry.builder, "__wrapped__", None) is builder:
             return entry
     return Entry(_name_of(builder), builder)
 

@@ -17,6 +17,7 @@ import windzoo.layers
 import windzoo.losses
 from windzoo.data.description.spec import Spec
 from windzoo.registry import Entry
+from windzoo.registry.zoo import run_builder
 from windzoo.support.errors import WindzooError, listed
 from windzoo.support.files import PathLike
 
@@ -27,7 +28,8 @@ def build(
     entry: Entry, spec: Spec, settings: Mapping[str, Any], levels: Sequence[float]
 ) -> keras.Model:
     """An untrained network of an entry, checked against the spec."""
-    model = entry.builder(spec, **({"quantiles": list(levels)} if levels else {}), **settings)
+    quantiles = {"quantiles": list(levels)} if levels else {}
+    model = run_builder(entry, spec, {**quantiles, **settings})
     wanted = (*spec.output_shape, *([len(levels)] if levels else []))
     outputs = getattr(model, "outputs", None) if isinstance(model, keras.Model) else None
     if not outputs or len(outputs) > 1 or tuple(outputs[0].shape[1:]) != wanted:
