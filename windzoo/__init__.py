@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from windzoo.tasks.benchmark import benchmark
     from windzoo.tasks.catalogue import list_tasks
     from windzoo.training.networks import load_model
+    from windzoo.training.transferring import transfer
     from windzoo.tuning.tune import hypermodel, tune
     from windzoo.windows import make_windows
 
@@ -64,6 +65,7 @@ __all__ = [
     "read",
     "register",
     "score",
+    "transfer",
     "tune",
 ]
 
@@ -92,6 +94,7 @@ _HOMES = {
     "read": "reading.read",
     "register": "registry",
     "score": "evaluation.backtest.score",
+    "transfer": "training.transferring",
     "tune": "tuning.tune",
 }
 
