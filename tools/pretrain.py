@@ -1,0 +1,67 @@
+"""Make the pretrained weights, from measured and from simulated plants.
+
+    python tools/pretrain.py CORPUS [--kind wind] [--out FOLDER]
+
+`windzoo/baselines/pretrained/README.md` describes the corpus and the method.
+"""
+
+import argparse
+from collections.abc import Collection
+from pathlib import Path
+
+import numpy as np
+from pretraining.corpus import draw_sites, read_corpus
+from pretraining.examples import Examples, draw_examples, joined
+from pretraining.fitting import fit
+from pretraining.solar import simulate_solar
+from pretraining.wind import simulate_wind
+
+from windzoo.physics.equipment import KINDS, SOLAR, WIND
+
+SHIPPED = Path(__file__).resolve().parents[1] / "windzoo/baselines/pretrained"
+SIMULATORS = {WIND: simulate_wind, SOLAR: simulate_solar}
+SEED = 0
+# The sizes keep each kind to about two minutes on one core.
+SIMULATED_PLANTS = {WIND: 350, SOLAR: 200}
+DRAWS_OF_A_SIMULATED_PLANT = 3
+DRAWS_OF_THE_CORPUS = {WIND: 500, SOLAR: 500}
+EPOCHS = 10
+
+
+def simulated_examples(kind: str) -> Examples:
+    random = np.random.default_rng([SEED, 0])
+    parts: list[Examples] = []
+    for _ in range(SIMULATED_PLANTS[kind]):
+        plant = SIMULATORS[kind](random)
+        for _ in range(DRAWS_OF_A_SIMULATED_PLANT):
+            parts.extend(draw_examples(plant, random))
+    return joined(parts)
+
+
+def measured_examples(corpus: Path, kind: str, without: Collection[str]) -> Examples:
+    random = np.random.default_rng([SEED, 1])
+    tables = read_corpus(corpus, kind, without)
+    parts: list[Examples] = []
+    for _ in range(DRAWS_OF_THE_CORPUS[kind]):
+        parts.extend(draw_examples(draw_sites(tables, random), random))
+    return joined(parts)
+
+
+def pretrain(corpus: Path, kind: str, without: Collection[str] = ()) -> dict[str, np.ndarray]:
+    examples = joined([simulated_examples(kind), measured_examples(corpus, kind, without)])
+    print(f"{kind}: {len(examples.history):,} examples", flush=True)
+    return fit(examples, EPOCHS, np.random.default_rng([SEED, 2]))
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description="Make the pretrained weights.")
+    parser.add_argument("corpus", type=Path, help="the folder with sites.csv and the tables")
+    parser.add_argument("--kind", choices=KINDS, help="only these weights")
+    parser.add_argument(
+        "--without", nargs="+", default=(), metavar="SITE", help="sites to hold out"
+    )
+    parser.add_argument("--out", type=Path, default=SHIPPED, help="the folder to write to")
+    given = parser.parse_args()
+    for each in [given.kind] if given.kind else KINDS:
+        weights = pretrain(given.corpus, each, given.without)
+        np.savez_compressed(given.out / f"{each}.npz", allow_pickle=False, **weights)
