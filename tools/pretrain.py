@@ -10,7 +10,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
-from pretraining.corpus import draw_sites, read_corpus
+from pretraining.corpus import draw_sites, read_corpus, varied
 from pretraining.examples import Examples, draw_examples, joined
 from pretraining.fitting import fit
 from pretraining.solar import simulate_solar
@@ -24,7 +24,7 @@ SEED = 0
 # The sizes keep each kind to about two minutes on one core.
 SIMULATED_PLANTS = {WIND: 350, SOLAR: 200}
 DRAWS_OF_A_SIMULATED_PLANT = 3
-DRAWS_OF_THE_CORPUS = {WIND: 500, SOLAR: 500}
+DRAWS_OF_THE_CORPUS = {WIND: 1000, SOLAR: 500}
 EPOCHS = 10
 
 
@@ -43,7 +43,8 @@ def measured_examples(corpus: Path, kind: str, without: Collection[str]) -> Exam
     tables = read_corpus(corpus, kind, without)
     parts: list[Examples] = []
     for _ in range(DRAWS_OF_THE_CORPUS[kind]):
-        parts.extend(draw_examples(draw_sites(tables, random), random))
+        plant = varied(draw_sites(tables, random), random)
+        parts.extend(draw_examples(plant, random))
     return joined(parts)
 
 

@@ -9,13 +9,19 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from pretraining.simulation import log_uniform
 from windzoo.data.plant import Plant
-from windzoo.physics.equipment import SOLAR
+from windzoo.physics.equipment import SOLAR, WIND
 
 # [degrees] Where `sites.csv` gives none: the middle of Taiwan, and of Germany's south.
 _LATITUDES = {"taipower_solar": 23.5, "mpvbench": 49.0}
 _NEARLY_ALL = 0.9999  # the quantile of output that stands in for a capacity that is not listed
 _MOST_SITES = 5  # in a drawn plant
+# The measured wind farms share one monsoon, which is steadier than most winds. So some are played
+# at twice their speed, and some have their output raised to a power, as at a calmer or windier site.
+_HASTENED = 0.35
+_BENT = 0.6
+_POWERS = (0.7, 1.8)
 
 
 def read_corpus(folder: Path, kind: str, without: Collection[str] = ()) -> list[Plant]:
@@ -41,6 +47,17 @@ def draw_sites(tables: list[Plant], random: np.random.Generator) -> Plant:
         capacity=np.ones(len(chosen)),
         coordinates=None if table.coordinates is None else table.coordinates[chosen],
     )
+
+
+def varied(plant: Plant, random: np.random.Generator) -> Plant:
+    """A wind plant as it might run in another climate. The sun allows a solar plant no such thing."""
+    if plant.kind != WIND:
+        return plant
+    if random.random() < _HASTENED:
+        plant = replace(plant, step=plant.step / 2)
+    if random.random() < _BENT:
+        plant = replace(plant, values=plant.values.clip(0) ** log_uniform(random, _POWERS))
+    return plant
 
 
 def _read_table(folder: Path, name: str, sites: pd.DataFrame, kind: str) -> Plant:

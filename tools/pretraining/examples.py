@@ -24,6 +24,7 @@ from windzoo.support.spans import DAY, HOUR
 
 _STEPS = (5, 10, 10, 15, 15, 20, 30, 60, 60)  # [min] the usual ones twice
 _TRAINING_DAYS = (3, 200)
+_PARTS_FOR_ONE_UNSEEN = 6  # at least a sixth of a plant's time is left for windows
 _DEFAULT_LOOKBACK = (128, LONGEST_HISTORY)  # [steps] the default model's: a day, within these
 _TASKS = 5  # for each description of a plant
 _ROWS_IN_A_TASK = 36  # windows times sites
@@ -81,6 +82,7 @@ def draw_examples(plant: Plant, random: np.random.Generator) -> Iterator[Example
     factor = random.choice([step // plant.step for step in steps if not step % plant.step])
     plant = _coarser(plant, int(factor))
     rows = int(log_uniform(random, _TRAINING_DAYS) * DAY / plant.step)
+    rows = min(rows, len(plant) - len(plant) // _PARTS_FOR_ONE_UNSEEN)
     first = int(random.integers(len(plant) - rows))
     spec = _described(plant.rows(first, first + rows), random)
     if spec is None:

@@ -23,7 +23,7 @@ class _Climate(NamedTuple):
     yearly_amplitude: Range
 
 
-_WESTERLIES = _Climate((5, 9.5), (1.8, 2.5), (10, 30), (0.03, 0.5), (0.1, 0.5))
+_WESTERLIES = _Climate((5, 10.5), (1.8, 2.5), (10, 30), (0.03, 0.5), (0.1, 0.5))
 _TRADES = _Climate((6, 9.5), (2.4, 4), (24, 72), (0.1, 0.8), (0.2, 0.9))
 _THERMAL = _Climate((5, 8.5), (1.7, 2.8), (8, 30), (0.5, 1.6), (0.1, 0.8))  # coasts and passes
 _CLIMATES = (_WESTERLIES, _WESTERLIES, _WESTERLIES, _WESTERLIES, _TRADES, _THERMAL)
@@ -32,7 +32,7 @@ _REGIME_HOURS = (120, 400)  # blocking, and other spells of weeks
 _REGIME_AMPLITUDE = (0.2, 0.5)
 _FRONT_HOURS = (1, 4)  # the time that a synoptic change takes to gather pace
 _MESOSCALE_HOURS = (1, 4)
-_MESOSCALE_AMPLITUDE = (0.2, 0.5)
+_MESOSCALE_AMPLITUDE = (0.15, 0.45)
 _TURBULENT_HOURS = (0.1, 0.4)
 _TURBULENCE = (0.05, 0.11)  # of the speed, in the five-minute means of one turbine
 _UNREST_HOURS = 8  # stable and convective air take turns, and scale the two fast parts
@@ -46,7 +46,9 @@ _CUT_OUT = 25  # [m/s]
 _SPEEDS = np.linspace(0, 50, 501)  # [m/s] at which a curve is tabled
 _TURBINES = (1, 200)
 _SPEED_SPREAD = (0.08, 0.2)  # within a rotor's five minutes, and across the largest farm
-_FARM_AVAILABILITY = (0.85, 1)
+_UNAVAILABLE = (0.01, 0.2)  # the usual share of a farm that is under repair, or not yet built
+_REPAIR_HOURS = (50, 1000)
+_MOST_UNAVAILABLE = 0.8
 _STANDBY = (0, 0.005)  # of the capacity, drawn by a plant at rest
 _LIMITS = (-0.5, 0.9)  # of the capacity, in a fault. Those below zero are full stops
 
@@ -58,7 +60,8 @@ def simulate_wind(random: np.random.Generator) -> Plant:
     speed = _speeds(random, layout, sites, turbines)
     shares = np.interp(speed, _SPEEDS, _power_curve(random, turbines))
     if turbines > 2:
-        shares *= random.uniform(*_FARM_AVAILABILITY, sites)
+        repairs = np.exp(drift(random, log_uniform(random, _REPAIR_HOURS), sites, common=0))
+        shares *= 1 - (log_uniform(random, _UNAVAILABLE) * repairs).clip(max=_MOST_UNAVAILABLE)
     for site in range(sites):
         for rows in simulation.fault_rows(random):
             shares[rows, site] = shares[rows, site].clip(max=max(random.uniform(*_LIMITS), 0))
