@@ -6,7 +6,6 @@
 """
 
 import argparse
-from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -21,11 +20,11 @@ from windzoo.physics.equipment import KINDS, SOLAR, WIND
 SHIPPED = Path(__file__).resolve().parents[1] / "windzoo/baselines/pretrained"
 SIMULATORS = {WIND: simulate_wind, SOLAR: simulate_solar}
 SEED = 0
-# The sizes keep each kind to about two minutes on one core.
-SIMULATED_PLANTS = {WIND: 350, SOLAR: 200}
+# The sizes keep each kind to a few minutes on one core.
+SIMULATED_PLANTS = {WIND: 500, SOLAR: 200}
 DRAWS_OF_A_SIMULATED_PLANT = 3
-DRAWS_OF_THE_CORPUS = {WIND: 1000, SOLAR: 500}
-EPOCHS = 10
+DRAWS_OF_THE_CORPUS = {WIND: 1400, SOLAR: 500}
+EPOCHS = {WIND: 8, SOLAR: 12}
 
 
 def simulated_examples(kind: str) -> Examples:
@@ -38,9 +37,9 @@ def simulated_examples(kind: str) -> Examples:
     return joined(parts)
 
 
-def measured_examples(corpus: Path, kind: str, without: Collection[str]) -> Examples:
+def measured_examples(corpus: Path, kind: str) -> Examples:
     random = np.random.default_rng([SEED, 1])
-    tables = read_corpus(corpus, kind, without)
+    tables = read_corpus(corpus, kind)
     parts: list[Examples] = []
     for _ in range(DRAWS_OF_THE_CORPUS[kind]):
         plant = varied(draw_sites(tables, random), random)
@@ -48,21 +47,18 @@ def measured_examples(corpus: Path, kind: str, without: Collection[str]) -> Exam
     return joined(parts)
 
 
-def pretrain(corpus: Path, kind: str, without: Collection[str] = ()) -> dict[str, np.ndarray]:
-    examples = joined([simulated_examples(kind), measured_examples(corpus, kind, without)])
+def pretrain(corpus: Path, kind: str) -> dict[str, np.ndarray]:
+    examples = joined([simulated_examples(kind), measured_examples(corpus, kind)])
     print(f"{kind}: {len(examples.history):,} examples", flush=True)
-    return fit(examples, EPOCHS, np.random.default_rng([SEED, 2]))
+    return fit(examples, EPOCHS[kind], np.random.default_rng([SEED, 2]))
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description="Make the pretrained weights.")
     parser.add_argument("corpus", type=Path, help="the folder with sites.csv and the tables")
     parser.add_argument("--kind", choices=KINDS, help="only these weights")
-    parser.add_argument(
-        "--without", nargs="+", default=(), metavar="SITE", help="sites to hold out"
-    )
     parser.add_argument("--out", type=Path, default=SHIPPED, help="the folder to write to")
     given = parser.parse_args()
     for each in [given.kind] if given.kind else KINDS:
-        weights = pretrain(given.corpus, each, given.without)
+        weights = pretrain(given.corpus, each)
         np.savez_compressed(given.out / f"{each}.npz", allow_pickle=False, **weights)

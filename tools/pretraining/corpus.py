@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,16 +17,16 @@ _LATITUDES = {"taipower_solar": 23.5, "mpvbench": 49.0}
 _NEARLY_ALL = 0.9999  # the quantile of output that stands in for a capacity that is not listed
 _MOST_SITES = 5  # in a drawn plant
 # The measured wind farms share one monsoon, which is steadier than most winds. So some are played
-# at twice their speed, and some have their output raised to a power, as at a calmer or windier site.
+# at twice their speed, and some have their output raised to a power, as at another mean speed.
 _HASTENED = 0.35
 _BENT = 0.6
 _POWERS = (0.7, 1.8)
 
 
-def read_corpus(folder: Path, kind: str, without: Collection[str] = ()) -> list[Plant]:
-    """A plant for each table of this kind, in shares of capacity, but for the sites `without`."""
+def read_corpus(folder: Path, kind: str) -> list[Plant]:
+    """A plant for each table of this kind, in shares of capacity."""
     listed = pd.read_csv(folder / "sites.csv")
-    listed = listed[(listed["kind"] == kind) & ~listed["site"].isin(without)]
+    listed = listed[listed["kind"] == kind]
     return [
         _read_table(folder, str(name), sites.set_index("site"), kind)
         for name, sites in listed.groupby("set")
@@ -50,7 +49,7 @@ def draw_sites(tables: list[Plant], random: np.random.Generator) -> Plant:
 
 
 def varied(plant: Plant, random: np.random.Generator) -> Plant:
-    """A wind plant as it might run in another climate. The sun allows a solar plant no such thing."""
+    """A wind plant as it might run in another climate. A solar plant stays as it is."""
     if plant.kind != WIND:
         return plant
     if random.random() < _HASTENED:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import keras
 from keras import ops
@@ -24,6 +25,22 @@ from windzoo.support.spans import YEAR_NS
 SUMMARY = 16  # what all sites' features are reduced to, so that cost grows only with their number
 # A dozen variables tell one day from all others, and a network then learns its clouds by heart.
 _NOISE_ON_SOLAR_WEATHER = 0.4  # [standard deviations] in training; chosen on validation periods
+
+
+class Surroundings(NamedTuple):
+    """What is known ahead. What a plant lacks is None.
+
+    Attributes:
+        clock: (batch, step, site, feature)
+        clear: (batch, step, site, 1) The envelope.
+        sun: The same, centred.
+        weather: (batch, context + step, site, feature)
+    """
+
+    clock: Tensor
+    clear: Tensor
+    sun: Tensor
+    weather: Tensor
 
 
 def correcting_network(
@@ -49,6 +66,27 @@ def correcting_network(
         dropout: The share of the features that is dropped in training.
         mix_sites: Whether each site sees a summary of all sites' weather.
     """
+    around = surroundings(x)
+    weather_ahead = None if around.weather is None else around.weather[:, -x.spec.horizon :]
+    linear = linear_paths(x, joined(around.clock, around.sun, weather_ahead))
+    hidden = correcting_state(
+        x,
+        around,
+        forecast=linear.forecast,
+        history=linear.history,
+        earlier_days=linear.earlier_days,
+        encoder=encoder,
+        decoder=decoder,
+        units=units,
+        dropout=dropout,
+        mix_sites=mix_sites,
+    )
+    correction = Dense(FREE_VALUES, kernel_initializer="zeros", name="free")(hidden)
+    return corrected(x, linear, correction, around.clear, parse_quantiles(quantiles), name)
+
+
+def surroundings(x: Encoded) -> Surroundings:
+    """The clock, the sun and the weather at each site."""
     spec = x.spec
     clock = ops.repeat(ops.expand_dims(x.clock, 2), len(spec.sites), axis=2)
     clear = None
@@ -56,25 +94,41 @@ def correcting_network(
     if spec.envelope is not None:
         clear = Identity(name="envelope")(features.clear_sky(x, 0, spec.horizon))
         sun = centred(clear)
-    weather = features.weather(x) if spec.known else None
-    weather_ahead = None if weather is None else weather[:, -spec.horizon :]
-    linear = linear_paths(x, joined(clock, sun, weather_ahead))
+    return Surroundings(clock, clear, sun, features.weather(x) if spec.known else None)
 
-    time = joined(_safe_clock(spec, clock), sun)
-    by_step = joined(time, linear.earlier_days, centred(linear.forecast))
+
+def correcting_state(
+    x: Encoded,
+    around: Surroundings,
+    *,
+    forecast: Tensor,
+    history: Tensor,
+    earlier_days: Tensor,
+    encoder: Callable[[Tensor, Tensor], Tensor],
+    decoder: Callable[[Tensor], Tensor],
+    units: int,
+    dropout: float,
+    mix_sites: bool,
+) -> Tensor:
+    """(batch, step, site, unit) That from which a correction of the `forecast` is read.
+
+    `forecast`, `history` and `earlier_days` are as in `Linear`; the rest, in `correcting_network`.
+    """
+    spec = x.spec
+    time = joined(_safe_clock(spec, around.clock), around.sun)
+    by_step = joined(time, earlier_days, centred(forecast))
     width = units
-    if weather is not None:
-        projected = _projected(x, weather, by_step, units, dropout, mix_sites)
+    if around.weather is not None:
+        projected = _projected(x, around.weather, by_step, units, dropout, mix_sites)
         decoded = _without_context(joined(projected, decoder(projected)), spec)
         by_step = dropping(dropout)(joined(by_step, decoded))
         width = 2 * units
     hidden = Dense(width)(by_step)
-    if linear.history is not None:
-        state = Dense(width)(encoder(linear.history, time[:, 0]))
+    if history is not None:
+        state = Dense(width)(encoder(history, time[:, 0]))
         # Each step weighs the state in its own way: what was just measured fades with the lead.
         hidden = hidden + ByLead(spec.horizon)(state)
-    correction = Dense(FREE_VALUES, kernel_initializer="zeros", name="free")(ops.silu(hidden))
-    return corrected(x, linear, correction, clear, parse_quantiles(quantiles), name)
+    return ops.silu(hidden)
 
 
 def _safe_clock(spec: Spec, clock: Tensor) -> Tensor:

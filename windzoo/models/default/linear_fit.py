@@ -52,6 +52,8 @@ class _Examples(NamedTuple):
 
 def fit_linear_paths(model: keras.Model, training: Batches) -> None:
     """Fit a few steps, with the penalty that does best on unseen time, and interpolate the rest."""
+    if all(layer.name != MAIN_PATH for layer in model.layers):
+        return  # pretrained weights stand in its place
     spec = training.spec
     densest_first = np.linspace(0, 1, _MOST_FITTED_STEPS) ** 2
     steps = np.unique((densest_first * (spec.horizon - 1)).round()).astype(int)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import keras
 from keras.layers import Conv2D, Dense
 
@@ -11,6 +13,7 @@ from windzoo.layers.base import Tensor
 from windzoo.models.common import dropping
 from windzoo.models.default import features, schedule
 from windzoo.models.default.correction import correcting_network
+from windzoo.models.default.fine_tuning import pretrained_network
 from windzoo.models.default.linear_fit import fit_linear_paths
 from windzoo.options import Quantiles
 from windzoo.registry import Training, register
@@ -33,6 +36,7 @@ def default(
     units: int = 32,
     dropout: float = 0.1,
     mix_sites: bool = True,
+    weights: str | None = None,
 ) -> keras.Model:
     """windzoo's own model, which adapts to the history, the weather and the sites that it is given.
 
@@ -44,12 +48,16 @@ def default(
         units: The width of the weather decoder. The history encoder is a multiple of it.
         dropout: The share of the features that is dropped in training.
         mix_sites: Whether each site sees a summary of all sites' weather.
+        weights: `"wind"` or `"solar"`, to start from pretrained weights. The model then forecasts
+            from a plant's recent output with no training, and learns the rest in `fit`.
     """
     x = encode(spec, needs_history=False)
-    if not spec.holds_target:  # a user's arrays have no clock, and no known scale of output
+    # A user's arrays have no clock, and no known scale of output.
+    if weights is None and not spec.holds_target:
         state = _dense(features.trends(x), units, dropout)
         return head(x, state, quantiles=quantiles, name="default")
-    return correcting_network(
+    frame = correcting_network if weights is None else partial(pretrained_network, weights=weights)
+    return frame(
         x,
         "default",
         encoder=lambda history, time: _dense(features.joined(history, time), units, dropout),
