@@ -107,6 +107,12 @@ class ModelOptions:
         "a backtest, MODEL.KEY is for one model alone.",
     )
     seed: int = _option(0, "N", "The same seed gives the same result.", least=0)
+    start_from: Any = _option(
+        None,
+        "MODEL",
+        "A saved model, whose options serve where none are given. It is brought up to date with "
+        "new rows of its own plant, or else lends its weights to another.",
+    )
 
 
 @dataclass(kw_only=True, eq=False)
@@ -151,7 +157,7 @@ def only(group: type[Group], options: object) -> Group:
 
 def stored_keywords(options: Options) -> dict[str, Any]:
     """The options that a saved forecaster keeps."""
-    local = declarations(ComputeOptions)
+    local = [*declarations(ComputeOptions), "start_from"]
     return {name: value for name, value in as_keywords(options).items() if name not in local}
 
 

@@ -63,7 +63,7 @@ def backtest(
     inputs = [*files, *data.paths(), *forecasting.paths()]
     check_out(out, inputs, folder=True, files=RESULT_FILES)
     options = forecasting.arguments()
-    plant = data.read(files)
+    plant = data.read_after(files, options)
 
     result = windzoo.backtest(
         plant,

@@ -119,6 +119,28 @@ class Data(Group):
         source = files[0] if files and len(files) == 1 else files or None
         return read(source, **{**(recipe or {}), **self.arguments()})
 
+    def read_after(self, files: list[Path] | None, arguments: dict[str, Any]) -> "Plant":
+        """Read the files as the model of `start_from` did, if they are of its plant.
+
+        That model is opened, and takes the place of its path among the `arguments`.
+        """
+        if arguments.get("start_from") is None:
+            return self.read(files)
+        from windzoo.forecasting.forecaster import load
+        from windzoo.forecasting.starting.relation import is_same_plant
+        from windzoo.support.errors import WindzooError, note, quietly
+
+        arguments["start_from"] = old = load(arguments["start_from"])
+        recipe = old.fitted_.spec.recipe
+        try:
+            with quietly():
+                is_its_own = is_same_plant(old.fitted_, self.read(files, recipe))
+        except WindzooError:  # they have other columns
+            is_its_own = False
+        if is_its_own:
+            note("The files are read as those of the model of --start-from were.")
+        return self.read(files, recipe if is_its_own else None)
+
     def paths(self) -> list[Path]:
         """The input files that these flags name."""
         paths = []

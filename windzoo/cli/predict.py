@@ -7,7 +7,7 @@ import typer
 
 from windzoo.cli.flags import Flag, Group, flags_of
 from windzoo.cli.messages import say
-from windzoo.cli.options import Data, Files, ForecastOut, SavedModel
+from windzoo.cli.options import Data, ForecastOut, OptionalFiles, SavedModel
 from windzoo.cli.outputs import check_forecast_outputs, cost_files
 from windzoo.options import DeliveryOptions
 
@@ -55,11 +55,11 @@ class Levels(Group):
 
 def predict(
     model: SavedModel,
-    files: Files,
     out: ForecastOut,
     data: Data,
     issuing: Issuing,
     levels: Levels,
+    files: OptionalFiles = None,
     plot: Plot = None,
 ) -> None:
     """Forecast with a saved model. It reads new files as it read those that it was trained on."""
@@ -67,7 +67,7 @@ def predict(
     if "quantiles" in arguments and arguments["quantiles"] is None:
         arguments["quantiles"] = "none"  # to `predict`, None means the model's own
     costs = cost_files(arguments.get("imbalance_cost"))
-    check_forecast_outputs(out, plot, [model, *files, *data.paths(), *costs])
+    check_forecast_outputs(out, plot, [model, *(files or []), *data.paths(), *costs])
 
     from windzoo.forecasting.forecaster import load
     from windzoo.forecasting.live.files import read_for
@@ -75,7 +75,7 @@ def predict(
     forecaster = load(model)
     fitted = forecaster.fitted_
     fallback = "fallback" in arguments and fitted.can_fall_back
-    source = files[0] if len(files) == 1 else files
+    source = files[0] if files and len(files) == 1 else files or None
     plant = read_for(fitted.spec, source, data.arguments(), fallback)
     deliver(forecaster, plant, arguments, out, plot)
 

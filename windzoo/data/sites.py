@@ -46,22 +46,23 @@ def first_measured_rows(plant: Plant) -> dict[str, int]:
     }
 
 
-def with_reporting_sites(plant: Plant, stop: int) -> Plant:
+def with_reporting_sites(plant: Plant, stop: int, also: Collection[str] = ()) -> Plant:
     """The plant without the sites that have not reported before row `stop`, which are named.
 
     Such a site is in the data only because of its later rows. Its mere presence would change a
     total, and the other sites' inputs, so whatever learns from those rows must not see it.
+    Those that are known of in another way are listed in `also`, and stay.
     """
     reporting = first_measured_rows(plant.rows(0, stop))
-    silent = [site for site in plant.sites if site not in reporting]
-    if not silent or not reporting:  # no history at all is an error of its own
+    silent = [site for site in plant.sites if site not in reporting and site not in also]
+    if not silent or len(silent) == len(plant.sites):  # no history at all is a case of its own
         return plant
     warn(
         f"The training data holds no measurement of {plant.target!r} for {listed(silent)}. Such "
         "a site is left out: it is not forecast, nor part of a total. A fit on later data takes "
-        "it in, as --refit does in a backtest."
+        "it in, as --refit does in a backtest. Its capacity and a weather forecast would too."
     )
-    return with_sites(plant, reporting)
+    return with_sites(plant, [*reporting, *also])
 
 
 def with_providers(plant: Plant, names: Collection[str]) -> Plant:

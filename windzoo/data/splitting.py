@@ -10,7 +10,7 @@ from windzoo.data.plant import Plant
 from windzoo.data.runs import Runs
 from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
-from windzoo.support.errors import WindzooError
+from windzoo.support.errors import TooLittleHistory, WindzooError
 from windzoo.support.spans import DAY, format_span
 
 _LEAST_WINDOWS = 8  # one for each fold
@@ -54,12 +54,17 @@ def training_windows(plant: Plant, task: Task, stop: int | None = None) -> Windo
             "--gap."
         )
     measured = int(np.isfinite(plant.values[:stop, :, 0]).any(axis=1).sum())
-    needed = task.lookback + task.delay + task.gap + task.horizon + _LEAST_WINDOWS - 1
-    raise WindzooError(
+    needed = fewest_rows(task)
+    raise TooLittleHistory(
         f"There is too little history to train on: {measured:,} measured steps of "
         f"{format_span(plant.step)}. A lookback of {task.lookback} and a horizon of {task.horizon} "
         f"need at least {needed:,}. Give more data, or shorten --lookback or --horizon."
     )
+
+
+def fewest_rows(task: Task) -> int:
+    """How many measured steps it takes to train."""
+    return task.lookback + task.delay + task.gap + task.horizon + _LEAST_WINDOWS - 1
 
 
 def with_targets(windows: Windows) -> Windows:

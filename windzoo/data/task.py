@@ -183,7 +183,9 @@ def _parse_clock_time(text: str) -> str:
 
 def _default_horizon(plant: Plant, gap: int) -> int:
     """The trailing rows that hold only known variables; else a day, or a week of daily data."""
-    longest = min(_LONGEST_IMPLIED_HORIZON, len(plant) // _HISTORY_PER_IMPLIED_STEP)
+    longest = _LONGEST_IMPLIED_HORIZON
+    if plant.has_target.any():
+        longest = min(longest, len(plant) // _HISTORY_PER_IMPLIED_STEP)
     for runs in plant.weather:
         if runs.dated or not len(runs.first):
             continue

@@ -11,6 +11,7 @@ import numpy as np
 
 from windzoo.baselines import recent
 from windzoo.baselines.references import Climatology, is_simple_reference
+from windzoo.baselines.untrained import Physical
 from windzoo.data.description.spec import Spec
 from windzoo.data.description.stand_ins import UNKNOWN_SPREAD
 from windzoo.data.plant import Plant
@@ -97,6 +98,16 @@ class Fitted:
         return self._networks("partner_0_")
 
     @property
+    def stacks(self) -> list[list[keras.Model]]:
+        """For each member, the network of each learner."""
+        by_name = {network.name: network for network in self._networks("partner_")}
+        learners = range(1, len(self.partners) + 1)
+        return [
+            [first, *(by_name[f"partner_{number}_{learner}"] for learner in learners)]
+            for number, first in enumerate(self.members)
+        ]
+
+    @property
     def is_simple_reference(self) -> bool:
         """Whether it follows a fixed rule, as persistence does."""
         return is_simple_reference(self.estimator)
@@ -106,6 +117,8 @@ class Fitted:
         """Whether its forecasts depend on known variables."""
         if not self.spec.known or self.is_simple_reference:
             return False
+        if isinstance(self.estimator, Physical):
+            return True
         fallback = self.calibration.fallback
         return fallback is None or Case.NO_WEATHER in fallback.remedies
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from windzoo.baselines import climatology
 from windzoo.baselines.references import is_simple_reference
+from windzoo.baselines.untrained import Physical
 from windzoo.data.description.blend_fit import with_blend
 from windzoo.data.description.describing import describe_windows
 from windzoo.data.description.spec import Spec
@@ -22,15 +23,19 @@ from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
 from windzoo.forecasting.delivery.basis import check_provider_names
 from windzoo.forecasting.fitted import Fitted
+from windzoo.forecasting.new_plant.fitting import with_untrained
 from windzoo.forecasting.reserve import with_reserve
+from windzoo.forecasting.starting.relation import days_of_training
 from windzoo.options import USUAL_QUANTILES
 from windzoo.registry import Entry
 from windzoo.support.errors import WindzooError
+from windzoo.support.spans import DAY
 from windzoo.uncertainty.calibration import Calibration
 from windzoo.uncertainty.dependence import Dependence
 from windzoo.uncertainty.fallback import scarcity_of
 from windzoo.uncertainty.held_back import Case, HeldBack
 from windzoo.uncertainty.scenarios import fit_dependence
+from windzoo.uncertainty.start_fit import fit_start
 from windzoo.uncertainty.widening import Widening
 
 if TYPE_CHECKING:
@@ -52,8 +57,12 @@ def fit_model(
     seed: int,
     jobs: int | None,
     cluster: str | None,
+    lender: Fitted | None = None,
 ) -> Fitted:
-    """Learn the checks, the spec, the model and its calibration, all from `plant` alone."""
+    """Learn the checks, the spec, the model and its calibration, all from `plant` alone.
+
+    A network begins with the weights of a `lender`, if there is one.
+    """
     check_provider_names(plant.providers)
     adapted = entry.adapt(plant, task.horizon) if entry.adapt else None
     settings, training = entry.resolve(preset, stated, adapted)
@@ -70,12 +79,15 @@ def fit_model(
         settings=settings,
         climatology=climatology.fit_table(spec, windows),
     )
+    if entry.builder is Physical:
+        return with_untrained(untrained, Physical(spec), windows)
     if not entry.is_network:
         return _fit_estimator(untrained, entry, windows, seed)
 
     from windzoo.training.ensemble import train_ensemble
     from windzoo.training.learners import Learner, with_partners
     from windzoo.training.member import Job
+    from windzoo.training.warm_start import warm_started
 
     learners = with_partners(Learner(entry, settings, training), stated, plant, task.horizon)
     take_quantiles = all(each.entry.takes("quantiles") for each in learners)
@@ -88,10 +100,18 @@ def fit_model(
         outages=quality.flags(plant)["outage"],
         seed=seed,
     )
+    lent_days = 0.0
+    if lender is not None:
+        lent_days = float(days_of_training(lender).max())
+        knows_more = windows.measured_rows * plant.step / DAY > lent_days
+        job = warm_started(job, lender.stacks, stated, refits=knows_more)
     ensemble = train_ensemble(job, jobs, cluster)
     fitted = _with_bounds_of(ensemble.members[0][0], untrained)
     fitted = _calibrated(fitted, ensemble.held_back, scarcity_of(spec, windows.measured_rows))
-    fitted = replace(_dark_at_night(fitted), histories=ensemble.histories)
+    fitted = _with_start(
+        _dark_at_night(fitted), windows, ensemble.held_back, training.start, lent_days
+    )
+    fitted = replace(fitted, histories=ensemble.histories)
     return _served(fitted, ensemble.members, ensemble.weights)
 
 
@@ -164,7 +184,9 @@ def _fit_estimator(untrained: Fitted, entry: Entry, windows: Windows, seed: int)
     fitted = replace(untrained, estimator=estimator)
     if is_simple_reference(estimator):
         return _calibrated(fitted, HeldBack.joined(trials), keeps_mean=True)
-    return _dark_at_night(_calibrated(fitted, HeldBack.joined(trials), scarcity))
+    held_back = HeldBack.joined(trials)
+    fitted = _dark_at_night(_calibrated(fitted, held_back, scarcity))
+    return _with_start(fitted, windows, held_back, mixes=False)
 
 
 def _calibrated(
@@ -201,6 +223,13 @@ def _without_weather(calibration: Calibration, held_back: HeldBack) -> Dependenc
 
 def _dark_at_night(fitted: Fitted) -> Fitted:
     return replace(fitted, calibration=replace(fitted.calibration, envelope=fitted.spec.envelope))
+
+
+def _with_start(
+    fitted: Fitted, windows: Windows, held_back: HeldBack, mixes: bool, lent_days: float = 0.0
+) -> Fitted:
+    start = fit_start(fitted.spec, windows, held_back, mixes, lent_days)
+    return replace(fitted, calibration=replace(fitted.calibration, start=start))
 
 
 def _with_bounds_of(network: keras.Model, fitted: Fitted) -> Fitted:

@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import inspect
+import os
 import textwrap
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from windzoo.data.plant import Plant, Time, check_plant
-from windzoo.data.sites import with_reporting_providers, with_reporting_sites
+from windzoo.data.sites import with_reporting_providers
+from windzoo.data.splitting import training_windows
 from windzoo.data.task import Task, parse_quantiles, steps_to_cover
 from windzoo.forecasting.delivery.delivery import Delivery
 from windzoo.forecasting.delivery.sampling import sample_table
@@ -18,9 +21,15 @@ from windzoo.forecasting.delivery.table import forecast_table
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.fitting import adopt_network, fit_model
 from windzoo.forecasting.live import issuing
+from windzoo.forecasting.live.aligning import align
 from windzoo.forecasting.live.costs import costs_at_hand
 from windzoo.forecasting.live.max_age import Limits
+from windzoo.forecasting.new_plant.fitting import can_start, fit_to_facts
+from windzoo.forecasting.new_plant.sites import with_forecast_sites
 from windzoo.forecasting.reserve import own_or_reserve
+from windzoo.forecasting.starting.choosing import Way, choose_way, with_facts_of
+from windzoo.forecasting.starting.relation import is_same_plant
+from windzoo.forecasting.starting.updating import updated
 from windzoo.forecasting.storage import saving
 from windzoo.options import (
     DEFAULT_MODEL,
@@ -36,7 +45,7 @@ from windzoo.options import (
 )
 from windzoo.reading.side_files.cost_file import as_pair
 from windzoo.registry import Entry, Model, get_entry
-from windzoo.support.errors import WindzooError, listed, warn
+from windzoo.support.errors import TooLittleHistory, WindzooError, listed, warn
 from windzoo.support.files import PathLike
 from windzoo.support.parallel import collecting_rarely
 from windzoo.support.spans import Span, parse_span
@@ -110,7 +119,8 @@ class Forecaster(Options):
     def fit(self, plant: Plant) -> Forecaster:
         """Train on all of a plant's data, and return the forecaster.
 
-        A site with no measurement of the target is left out, with a warning.
+        A site with no measurement of the target is forecast from physics, if it has a capacity
+        and weather. If not, it is left out, with a warning.
         """
         with collecting_rarely():
             self._fitted = self._learned_from(plant)
@@ -119,16 +129,34 @@ class Forecaster(Options):
     def _learned_from(self, plant: Plant) -> Fitted:
         check_plant(plant)
         check_whole_number("--seed", self.seed, least=0)
-        plant = with_reporting_sites(plant, len(plant))
+        old = None if self.start_from is None else opened(self.start_from)
+        if old is not None:
+            for name, value in inherited(old, self.options).items():
+                setattr(self, name, value)
+            if is_same_plant(old.fitted_, plant):
+                plant = with_facts_of(old.fitted_.spec, plant)
+        plant = with_forecast_sites(plant, len(plant))
         plant = with_reporting_providers(plant, len(plant))
         options = only(Options, self)
         entry = get_entry(self.model)
         quantiles = parse_quantiles(self.quantiles)
         task = _task(plant, entry, options)
+        shortened = _shortened(task, plant, options)
         Delivery.parse(plant, task, options)  # what cannot be delivered is refused before training
+        way = Way.AFRESH
+        if old is not None:
+            way = choose_way(old.fitted_, plant, entry, task, _trains_alike(self, old, task))
+            if way is Way.UPDATE:
+                return updated(old.fitted_, align(old.fitted_.spec, plant))
+        try:
+            training_windows(plant, shortened)
+        except TooLittleHistory as error:
+            if way is Way.AFRESH and can_start(entry, self.preset, stated_settings(options)):
+                return fit_to_facts(plant, task, entry, quantiles, str(error))
+            raise
         return fit_model(
             plant,
-            task,
+            shortened,
             entry,
             preset=self.preset,
             stated=stated_settings(options),
@@ -136,6 +164,7 @@ class Forecaster(Options):
             seed=self.seed,
             jobs=self.jobs,
             cluster=self.cluster,
+            lender=old.fitted_ if old and way is Way.TRANSFER else None,
         )
 
     def predict(
@@ -244,6 +273,43 @@ def load(path: PathLike) -> Forecaster:
     return forecaster
 
 
+def opened(start_from: Any) -> Forecaster:
+    """The forecaster that the option `start_from` names."""
+    if isinstance(start_from, Forecaster):
+        return start_from
+    if isinstance(start_from, str | os.PathLike):
+        return load(start_from)
+    raise WindzooError(
+        f"--start-from is a {type(start_from).__name__}. Give a saved model's path, or a trained "
+        "Forecaster. For a Keras model, use windzoo.transfer."
+    )
+
+
+def inherited(old: Forecaster, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The old forecaster's options, for those that are not given or are at their defaults."""
+    defaults = Forecaster().options
+    stated = {name for name, value in given.items() if repr(value) != repr(defaults.get(name))}
+    options = {"model": old.model, **stored_keywords(old)}
+    if options["horizon"] is None and options["day_ahead"] is None:
+        options["horizon"] = old.fitted_.spec.horizon
+    if "day_ahead" in stated:  # it sets both
+        stated |= {"horizon", "gap"}
+    if stated & {"horizon", "gap"}:
+        stated.add("day_ahead")
+    return {name: value for name, value in options.items() if name not in stated}
+
+
+def _trains_alike(new: Forecaster, old: Forecaster, task: Task) -> bool:
+    """Whether both ask for the same model, with the same levels."""
+    settings = stated_settings(new)
+    old_settings = stated_settings(old)
+    old_settings.pop("lookback", None)  # it may be written as steps or as a span
+    if settings.pop("lookback", None) is not None and task.lookback != old.fitted_.spec.lookback:
+        return False
+    ask_the_same = (new.preset, settings) == (old.preset, old_settings)
+    return ask_the_same and parse_quantiles(new.quantiles) == old.fitted_.levels
+
+
 def _task(plant: Plant, entry: Entry, options: Options) -> Task:
     """The task, with the lookback that is stated, or else the model's own."""
     settings = stated_settings(options)
@@ -256,6 +322,12 @@ def _task(plant: Plant, entry: Entry, options: Options) -> Task:
         lookback = lookback(plant.step, task.horizon)
     elif isinstance(lookback, str):
         lookback = steps_to_cover(parse_span(lookback, "lookback"), plant.step)
-    measured = plant.has_target.sum()
-    longest = max(int(_MOST_LOOKBACK_SHARE * measured), 1)
-    return replace(task, lookback=int(min(lookback, longest)))
+    return replace(task, lookback=int(lookback))
+
+
+def _shortened(task: Task, plant: Plant, options: Options) -> Task:
+    """The task with a lookback that leaves history to train on, unless it is stated."""
+    if "lookback" in stated_settings(options):
+        return task
+    longest = max(int(_MOST_LOOKBACK_SHARE * plant.has_target.sum()), 1)
+    return replace(task, lookback=min(task.lookback, longest))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -32,11 +33,14 @@ class ClearSky(keras.layers.Layer):
         step: float,
         weights: ArrayLike,
         orbit: str = "short",
+        wind_sites: Sequence[int] = (),
         **kwargs: Any,
     ) -> None:
         super().__init__(**kwargs)
         self.offsets = np.array(offsets, int)
-        self.envelope = Envelope(latitude, noon, dusk, step, np.array(weights, float), orbit)
+        self.envelope = Envelope(
+            latitude, noon, dusk, step, np.array(weights, float), orbit, tuple(wind_sites)
+        )
 
     @once_in_a_graph
     def call(self, inputs: Tensor) -> Tensor:

@@ -50,6 +50,7 @@ class Training:
     members: int = 1  # seeds that are averaged; each holds back another fold of time
     pretrain: bool = True  # whether to run the entry's pretraining step, if it has one
     stack: str | None = None  # networks or "trees" that join each member, as in "tcn,trees"
+    start: bool = False  # whether it starts from physics and the pretrained weights
 
 
 class Range(NamedTuple):

@@ -272,6 +272,12 @@ _INDEX = (
         is_network=False,
     ),
     Listing(
+        "physical",
+        "windzoo.baselines.untrained",
+        "A power curve or pvlib's panels on the weather forecast. It needs no history.",
+        is_network=False,
+    ),
+    Listing(
         "climatology",
         "windzoo.baselines.references",
         "Each site's mean for the time of day and the season.",

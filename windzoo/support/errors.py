@@ -34,6 +34,10 @@ class NotApplicable(WindzooError):
     """A model cannot forecast this task, as EMD cannot with no history."""
 
 
+class TooLittleHistory(WindzooError):
+    """There are too few measurements to train on."""
+
+
 def _as_worded(kind: type[WindzooError], args: tuple[Any, ...]) -> WindzooError:
     return kind.__new__(kind, *args)
 

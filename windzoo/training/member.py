@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4
@@ -48,6 +48,7 @@ class Job:
         outages: (time, site) These are not trained on, but count in calibration: they will
             happen again.
         seed: From which each network's own is drawn.
+        first_weights: By learner and member, those that training begins with, if not new ones.
         identity: Tells this fit from all others, in any process.
     """
 
@@ -57,6 +58,7 @@ class Job:
     windows: Windows
     outages: np.ndarray
     seed: int
+    first_weights: Mapping[tuple[int, int], list[np.ndarray]] = field(default_factory=dict)
     identity: UUID = field(default_factory=uuid4)
 
     @property
@@ -115,6 +117,8 @@ def _train(job: Job, learner: int, member: int) -> tuple[keras.Model, Trained]:
     seed = int(entropy.generate_state(1)[0] >> 1)  # an int32
     keras.utils.set_random_seed(seed)
     untrained = job.network(learner)
+    if (learner, member) in job.first_weights:
+        untrained.set_weights(job.first_weights[learner, member])
     rest, back = hold_back(job.windows, member, max(FOLDS, job.members))
     batches = _training_batches(job, training, rest, seed, with_dropouts=_fills_gaps(untrained))
     loss = settings.loss_for(training, spec, job.knot_levels)

@@ -50,3 +50,13 @@ def serving_model(
     if calibrate.climatology is not None:
         calibrate.climatology.assign(climatology)
     return keras.Model(inputs, calibrate([mean, *inputs.values()]), name="forecaster")
+
+
+def recalibrated(serving: keras.Model, calibration: Calibration) -> keras.Model:
+    """A serving model with another calibration. It shares the networks of the old one."""
+    old = serving.get_layer("calibrate")
+    stored = {"calibration": json.dumps(calibration.to_dict())}
+    names = {"input_names": [tensor.name for tensor in old.input[1:]]}  # format 1 has none
+    new = Calibrate.from_config(old.get_config() | stored | names)
+    new.set_weights(old.get_weights())
+    return keras.Model(serving.input, new(old.input), name=serving.name)

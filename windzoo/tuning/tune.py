@@ -81,6 +81,10 @@ def tune(
     if not space:
         raise WindzooError("Every setting of the search is fixed. Leave one out of --set.")
     entry.resolve(given.preset, fixed)
+    if given.start_from is not None:
+        raise WindzooError(
+            "A search builds other networks than that of --start-from. Leave it out."
+        )
     if test_from is not None:
         plant = plant.rows(0, plant.index_of_stamp(test_from, "--test-from"))
     task = Task.parse(plant, given)

@@ -14,9 +14,11 @@ from windzoo.data.description.spec import Spec
 from windzoo.data.quantiles import mean_weights
 from windzoo.support.numerics.arrays import single
 from windzoo.support.numerics.leads import lead_groups, times_matrix_of_step
+from windzoo.uncertainty.drift import Drift
 from windzoo.uncertainty.fallback import Fallback
 from windzoo.uncertainty.held_back import Case, HeldBack
 from windzoo.uncertainty.residuals import Residuals, site_sizes
+from windzoo.uncertainty.start import Start
 from windzoo.uncertainty.stretch import Stretch
 
 _MOST_GROUPS = 12  # few enough that each has errors to learn from
@@ -44,6 +46,8 @@ class Calibration:
             bear them, and in format 1.
         envelope: Tells when it is night, where the output must then be zero.
         stretch: Widens or narrows each side of the band, and leaves the expected value alone.
+        start: Mixes in physics and pretrained weights, and allows for an unseen season.
+        drift: What updates found to have changed since training.
     """
 
     knot_levels: np.ndarray
@@ -57,6 +61,8 @@ class Calibration:
     fallback: Fallback | None = None
     envelope: Envelope | None = None
     stretch: Stretch | None = None
+    start: Start | None = None
+    drift: Drift | None = None
 
     @classmethod
     def plain(
@@ -129,9 +135,16 @@ class Calibration:
             knots = self.around(mean, knots, xp)
         if self.envelope is not None:
             clock = inputs["clock"]
-            dark = self.envelope.daylight(clock[..., 0], clock[..., 1], xp)[..., None] <= 0
+            dark = self.envelope.light(clock[..., 0], clock[..., 1], len(self.size), xp) <= 0
             mean = xp.where(dark, 0.0, mean)
             knots = xp.where(dark[..., None], 0.0, knots)
+        if self.start is not None:
+            mean, knots = self.start.apply(mean, knots, inputs, self.knot_levels, xp)
+        if self.drift is not None:
+            mean, knots = self.drift.apply(mean, knots)
+        if self.start is not None or self.drift is not None:
+            mean = self._bounded(mean, xp)
+            knots = self.around(mean, self._ordered(knots, xp), xp)
         return self._outputs(mean, knots, xp)
 
     def widened(
@@ -196,6 +209,10 @@ class Calibration:
             stored["envelope"] = asdict(self.envelope) | {"weights": []}  # night needs none
         if self.stretch is not None:
             stored["stretch"] = self.stretch.to_dict()
+        if self.start is not None:
+            stored["start"] = self.start.to_dict()
+        if self.drift is not None:
+            stored["drift"] = self.drift.to_dict()
         return stored
 
     @classmethod
@@ -220,6 +237,8 @@ class Calibration:
             fallback=Fallback.from_dict(stored["fallback"]) if "fallback" in stored else None,
             envelope=Envelope(**stored["envelope"]) if "envelope" in stored else None,
             stretch=stretch,
+            start=Start.from_dict(stored["start"]) if "start" in stored else None,
+            drift=Drift.from_dict(stored["drift"]) if "drift" in stored else None,
         )
 
     def _outputs(self, mean: Any, knots: Any, xp: Any) -> dict[str, Any]:

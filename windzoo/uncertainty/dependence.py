@@ -12,17 +12,24 @@ a front that reaches one site after another; the other modes share one.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from windzoo.support.spans import HOUR_NS
+
 _MOST_VALUES = 20_000_000  # of knots, which bounds memory
 _MOST_LASTING = 0.25  # so that a few odd days cannot make all steps err alike
 _HALF_TRUSTED_PAIRS = 50  # examples, at which a correlation has a standard error of about 0.14
 _OUTERMOST_LEVEL = 1e-4  # keeps a score finite
+# Where nothing was measured, by judgement. Too much dependence is the safer error.
+_USUAL_ACROSS_SITES = 0.6  # the correlation between two of one kind
+_USUAL_LASTING = 0.15  # the part of the variance that all steps share
+_USUAL_MEMORY = 4 * HOUR_NS  # of the rest
 _TINY = 1e-6  # in place of a variance of zero
+_LEAST_GAP = 1e-20  # between two knots, by which single precision can still divide
 
 
 class _Scores(NamedTuple):
@@ -75,6 +82,16 @@ class Dependence:
         local = _root_in_time(rest, present) if sites > 1 else shared
         return cls(modes.astype(np.float32), shared.astype(np.float32), local.astype(np.float32))
 
+    @classmethod
+    def usual(cls, kinds: Sequence[str | None], horizon: int, step: int) -> Dependence:
+        """That of sites of these kinds with no history, over a horizon of steps [ns]."""
+        same_kind = np.array([[one == other for one in kinds] for other in kinds])
+        across = _USUAL_ACROSS_SITES * same_kind + (1 - _USUAL_ACROSS_SITES) * np.eye(len(kinds))
+        apart = np.abs(np.subtract.outer(np.arange(horizon), np.arange(horizon))) * float(step)
+        in_time = _USUAL_LASTING + (1 - _USUAL_LASTING) * np.exp(-apart / _USUAL_MEMORY)
+        root_in_time = _root(in_time).astype(np.float32)
+        return cls(_root(across).astype(np.float32), root_in_time, root_in_time)
+
     def widened(self, factor: float) -> Dependence:
         """Let a share of the leading mode last all steps, so that its sum spreads by `factor`."""
         correlation = self.shared @ self.shared.T
@@ -126,7 +143,7 @@ def _level_of(value: np.ndarray, knots: np.ndarray, knot_levels: np.ndarray) -> 
     upper = below.clip(1, count - 1)
     low = np.take_along_axis(knots, upper[..., None] - 1, -1)[..., 0]
     high = np.take_along_axis(knots, upper[..., None], -1)[..., 0]
-    part = ((value - low) / np.where(high > low, high - low, 1)).clip(0, 1)
+    part = ((value - low) / np.where(high - low > _LEAST_GAP, high - low, 1)).clip(0, 1)
     between = knot_levels[upper - 1] + part * (knot_levels[upper] - knot_levels[upper - 1])
 
     # Beyond the knots, or on several equal ones (a calm), take the middle of the possible levels.

@@ -81,6 +81,7 @@ class HeldBack:
             its errors better than a few held-back days do.
         usual_rows: The rows of that time.
         clock: (window, step, 2) That of the complete forecasts.
+        issued: (window,) Their issue times [ns].
         bears_gaps: False for a user's model that needs complete inputs. It has no other case.
         trials: The errors with older runs, and with fewer providers.
     """
@@ -91,6 +92,7 @@ class HeldBack:
     usual: Forecasts
     usual_rows: int
     clock: np.ndarray
+    issued: np.ndarray
     bears_gaps: bool = True
     trials: Trials = field(default_factory=dict)
 
@@ -147,6 +149,7 @@ class HeldBack:
             usual=Forecasts(usual, usual, usual, seen.targets()),
             usual_rows=trained_on.measured_rows,
             clock=sample.clock(),
+            issued=sample.issued,
             bears_gaps=bears_gaps,
             trials=trials,
         )
@@ -167,6 +170,7 @@ class HeldBack:
             usual=Forecasts.joined([part.usual for part in parts]),
             usual_rows=max(part.usual_rows for part in parts),
             clock=np.concatenate([part.clock for part in parts]),
+            issued=np.concatenate([part.issued for part in parts]),
             bears_gaps=all(part.bears_gaps for part in parts),
             trials=joined_trials([part.trials for part in parts]),
         )

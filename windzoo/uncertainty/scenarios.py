@@ -5,15 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from windzoo.data.quantiles import probits
 from windzoo.uncertainty.dependence import Dependence
-
-if TYPE_CHECKING:
-    pass
 
 _STANDARD_VALUES = 400_000  # steps times sites times scenarios: a few milliseconds for a forecast
 _STANDARD_COUNTS = (500, 2000)  # of scenarios: the fewest still put five beyond the 99% quantile

@@ -39,7 +39,7 @@ def fit_weights(spec: Spec, learners: Sequence[HeldBack]) -> np.ndarray:
 
     def best(steps: np.ndarray, prior: np.ndarray, spread: float) -> np.ndarray:
         count = independent_errors(spec, learners[0].rows, steps)
-        return _best_weights(errors[:, steps].reshape(-1, len(learners)), count, prior, spread)
+        return best_weights(errors[:, steps].reshape(-1, len(learners)), count, prior, spread)
 
     equal = np.full(len(learners), 1 / len(learners))
     overall = best(np.ones(spec.horizon, bool), equal, _SPREAD_OF_WEIGHTS)
@@ -86,7 +86,7 @@ def stacked(learners: Sequence[HeldBack], weights: np.ndarray) -> HeldBack:
     )
 
 
-def _best_weights(errors: np.ndarray, count: float, prior: np.ndarray, spread: float) -> np.ndarray:
+def best_weights(errors: np.ndarray, count: float, prior: np.ndarray, spread: float) -> np.ndarray:
     """(learner,) From (row, learner) errors, of which `count` are independent."""
     from scipy.optimize import minimize
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from windzoo.data.description import statistics
-from windzoo.data.description.envelope_fit import fit_envelope
+from windzoo.data.description.blend import Blend
+from windzoo.data.description.envelope_fit import envelope_of_sites
 from windzoo.data.description.expected_weather import ExpectedWeather
 from windzoo.data.description.features import derive_features, plan_features
 from windzoo.data.description.graph import most_correlated
@@ -16,8 +18,11 @@ from windzoo.data.description.spec import Components, Spec
 from windzoo.data.description.stand_ins import StandIns
 from windzoo.data.plant import Plant
 from windzoo.data.quality import Quality
+from windzoo.data.quality.kinds import common_kind, learn_kinds
 from windzoo.data.sign import production_sign, with_positive_production
+from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
+from windzoo.physics.equipment import Equipment
 from windzoo.support.errors import listed, note, warn
 from windzoo.support.spans import DAY
 
@@ -48,63 +53,115 @@ def describe_windows(
     past_plan = plan_features(plant.variables, plant.roles, target_first=True)
     past = derive_features(plant.values, past_plan)
     past_mean, past_scale = statistics.moments(past)
+    past_range = statistics.extremes(past)
     sign = production_sign(plant)
     producing = with_positive_production(plant, sign)
     production = producing.target_values
     peak = statistics.peaks(production)
-    kind = quality.kind if quality else plant.kind
-    blend = windows.blend
-    known = tuple(blend.names) if blend else plant.known
-    roles = plant.roles | (blend.roles if blend else {})
-    weather = _describe_weather(windows, known, roles, sign) if known else _Weather()
+    stated = stated_parts(plant, windows.task, windows.blend)
+    kinds = _kinds(plant, quality)
+    days = measured_days(plant)
+    of_target = [peak, past_mean[:, 0], past_scale[:, 0], *past_range[..., 0]]
+    _size_new_sites(of_target, days == 0, stated["capacity"], kinds)
+    weather = _Weather()
+    if stated["known"]:
+        weather = _describe_weather(windows, stated["known"], stated["roles"], sign)
     curve = weather.power_curve or statistics.best_power_curve("past", past_plan, past, production)
     months = plant.times_from(plant.begins_at(windows.first)).month.nunique()
+    equipment = plant.equipment or (Equipment(),) * len(kinds)
 
     return Spec(
-        task=windows.task,
-        sites=plant.sites,
-        variables=plant.variables,
+        **stated,
         mean=past_mean[:, 0],
         scale=past_scale[:, 0],
         floor=statistics.floors(production),
-        capacity=statistics.capacities(plant.capacity, len(plant.sites)),
         peak=peak,
         sign=sign,
         past_mean=past_mean,
         past_scale=past_scale,
-        past_range=statistics.extremes(past),
+        past_range=past_range,
         correlations=statistics.correlations(past, plant.target_values),
         limits=quality.possible if quality else None,
-        known=known,
         known_mean=weather.mean,
         known_scale=weather.scale,
         known_correlations=weather.correlations,
-        roles=roles,
         power_curve=curve,
         stand_ins=weather.stand_ins,
         expected_weather=weather.expected,
-        blend=blend,
-        run_intervals=_run_intervals(plant),
-        envelope=fit_envelope(producing, peak) if kind == "solar" else None,
+        envelope=envelope_of_sites(producing, peak, kinds),
         components=components,
-        coordinates=plant.coordinates,
         most_correlated=most_correlated(plant.target_values, plant.coordinates),
-        geographic=plant.geographic,
-        kind=kind,
-        unit=plant.unit,
-        step=plant.step.value,
-        start=plant.start.value,
+        kind=common_kind(kinds),
         end=int(plant.begins_at(np.array(stop))),
         has_seasons=months == 12,
-        restricted=bool(plant.availability),
-        stamps=plant.stamps,
-        zoned=plant.start.tz is not None,
-        timezone=plant.timezone,
-        recipe=plant.recipe,
         quality=quality.to_dict() if quality else None,
-        equipment=plant.equipment,
-        measured_days=measured_days(plant),
+        equipment=tuple(
+            replace(own, kind=kind) for own, kind in zip(equipment, kinds, strict=True)
+        ),
+        measured_days=days,
     )
+
+
+def stated_parts(plant: Plant, task: Task, blend: Blend | None) -> dict[str, Any]:
+    """The fields of a spec that rest on no measurement."""
+    return {
+        "task": task,
+        "sites": plant.sites,
+        "variables": plant.variables,
+        "capacity": statistics.capacities(plant.capacity, len(plant.sites)),
+        "known": tuple(blend.names) if blend else plant.known,
+        "known_units": _known_units(plant, blend),
+        "roles": plant.roles | (blend.roles if blend else {}),
+        "blend": blend,
+        "run_intervals": _run_intervals(plant),
+        "coordinates": plant.coordinates,
+        "geographic": plant.geographic,
+        "unit": plant.unit,
+        "step": plant.step.value,
+        "start": plant.start.value,
+        "restricted": bool(plant.availability),
+        "stamps": plant.stamps,
+        "zoned": plant.start.tz is not None,
+        "timezone": plant.timezone,
+        "recipe": plant.recipe,
+    }
+
+
+def _kinds(plant: Plant, quality: Quality | None) -> tuple[str | None, ...]:
+    if quality is None or quality.kind is not None:
+        return (quality.kind if quality else plant.kind,) * len(plant.sites)
+    kinds = learn_kinds(plant)
+    return kinds if len(set(kinds)) > 1 else (None,) * len(kinds)
+
+
+def _size_new_sites(
+    statistics_of_target: Sequence[np.ndarray],
+    is_new: np.ndarray,
+    capacity: np.ndarray,
+    kinds: Sequence[str | None],
+) -> None:
+    """In place: a site with only a capacity takes (site,) values like those of its kind."""
+    peak = statistics_of_target[0]
+    size = np.where(np.isfinite(capacity), capacity, peak)
+    is_known = ~is_new & (size > 0)
+    for site in np.flatnonzero(is_new & np.isfinite(capacity) & is_known.any()).tolist():
+        alike = is_known & [kind == kinds[site] for kind in kinds]
+        alike = alike if alike.any() else is_known
+        for values in statistics_of_target:
+            values[site] = capacity[site] * np.mean(values[alike] / size[alike])
+
+
+def _known_units(plant: Plant, blend: Blend | None) -> dict[str, str]:
+    """A blended variable is on the scale of its heaviest source."""
+    stated = {name: unit for runs in plant.weather for name, unit in runs.units.items() if unit}
+    if blend is None:
+        return stated
+    weights = [*blend.weights, 1.0]  # the last is that of no provider
+    weight_of = {
+        name: weights[at] for name, at in zip(blend.sources, blend.provider_of, strict=True)
+    }
+    leads = {name: max(blend.of_variable(name), key=weight_of.__getitem__) for name in blend.names}
+    return {name: stated[lead] for name, lead in leads.items() if lead in stated}
 
 
 def measured_days(plant: Plant) -> np.ndarray:
@@ -154,7 +211,7 @@ def _note_unusable(values: np.ndarray, variables: Sequence[str], sites: Sequence
     if not (trained := measured[..., 0].any(axis=0)).all():
         warn(
             f"{variables[0]!r} is never measured at {listed(np.array(sites)[~trained])} in the "
-            "training data, so the forecast there rests on the other sites."
+            "training data, so the forecast there rests on its facts and on the other sites."
         )
     for index, name in enumerate(variables):
         present = values[..., index][measured[..., index]]

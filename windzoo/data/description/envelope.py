@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -30,6 +31,7 @@ class Envelope:
         step: The length of an interval [days].
         weights: (term, site) Turn the `TERMS` into a share of the site's peak.
         orbit: One of `sun.ORBITS`. The default is that of models stored in format 1.
+        wind_sites: The positions of those sites of a mixed portfolio that have no night.
     """
 
     latitude: float
@@ -38,11 +40,17 @@ class Envelope:
     step: float
     weights: np.ndarray
     orbit: str = "short"
+    wind_sites: Sequence[int] = ()
 
     def at(self, day: Any, year: Any, xp: Any = np) -> Any:
-        """(..., site) The share of the peak, which is 0 at night."""
+        """(..., site) The share of the peak, which is 0 at night, and 1 at a wind site."""
         share = xp.matmul(self.terms(day, year, xp), self.weights.astype(np.float32))
-        return xp.expand_dims(self.daylight(day, year, xp), -1) * xp.maximum(share, _LEAST_SHARE)
+        share = xp.expand_dims(self.daylight(day, year, xp), -1) * xp.maximum(share, _LEAST_SHARE)
+        return self._one_at_wind_sites(share, self.weights.shape[1])
+
+    def light(self, day: Any, year: Any, sites: int, xp: Any = np) -> Any:
+        """(..., site or 1) `daylight` at each of so many sites, and 1 at a wind site."""
+        return self._one_at_wind_sites(xp.expand_dims(self.daylight(day, year, xp), -1), sites)
 
     def on_level_ground(self) -> Envelope:
         """The same sun on a panel that lies flat."""
@@ -69,6 +77,12 @@ class Envelope:
         west = direction.west
         terms = [xp.ones_like(up), up, west, west * west, direction.meridian, direction.pole]
         return xp.stack(terms, axis=-1)
+
+    def _one_at_wind_sites(self, values: Any, sites: int) -> Any:
+        if not len(self.wind_sites):
+            return values
+        is_wind = np.isin(np.arange(sites), self.wind_sites).astype(np.float32)
+        return values * (1 - is_wind) + is_wind
 
     def _up(self, direction: sun.Direction) -> Any:
         latitude = np.radians(self.latitude)

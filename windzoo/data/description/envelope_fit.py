@@ -6,13 +6,17 @@ highest outputs tell how each site responds to the sun's direction.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from windzoo.data.description.envelope import Envelope
+from windzoo.data.description.envelope import TERMS, Envelope
 from windzoo.data.plant import Plant
 from windzoo.data.quality.daylight import learn_noon
+from windzoo.data.sites import with_sites
+from windzoo.physics import panel
+from windzoo.physics.equipment import SOLAR
 from windzoo.support.numerics import ridge
 from windzoo.support.spans import DAY, DAY_NS, YEAR_NS
 
@@ -38,6 +42,44 @@ _EXPECTILE = 0.97  # high enough to follow clear days, and not the flashes at th
 _FLAT_PANEL = np.array([0.2, 0.8, 0, 0, 0, 0])  # weights of the envelope's terms
 _PULL_TO_FLAT = 0.3  # as much as about ten cloudy rows
 _REWEIGHTINGS = 12
+
+# Of the capacity, under a clear sky: the light of the sky, and that of the sun square on a panel.
+_USUAL_DIFFUSE = 0.05
+_USUAL_BEAM = 0.8
+
+
+def envelope_of_sites(
+    plant: Plant, peak: np.ndarray, kinds: Sequence[str | None]
+) -> Envelope | None:
+    """That of a plant's solar sites, if it has any. All others count as wind sites."""
+    is_solar = np.array([kind == SOLAR for kind in kinds])
+    if not is_solar.any():
+        return None
+    solar = with_sites(plant, np.array(plant.sites)[is_solar].tolist())
+    envelope = fit_envelope(solar, peak[is_solar])
+    if envelope is None or is_solar.all():
+        return envelope
+    weights = np.zeros((len(TERMS), len(kinds)))
+    weights[:, is_solar] = envelope.weights
+    return replace(envelope, weights=weights, wind_sites=np.flatnonzero(~is_solar).tolist())
+
+
+def envelope_of_place(
+    latitude: np.ndarray, noon: np.ndarray, step: int, kinds: Sequence[str | None]
+) -> Envelope:
+    """That of usual panels at the first solar site's (site,) latitude and noon, for a step [ns]."""
+    first = list(kinds).index(SOLAR)
+    north = float(latitude[first])
+    # A panel that is tilted towards the equator lies as level ground does that much nearer to it.
+    as_at = np.radians(north - np.sign(north) * panel.usual_tilt(north))
+    weights = np.zeros((len(TERMS), len(kinds)))
+    weights[TERMS.index("constant")] = _USUAL_DIFFUSE
+    weights[TERMS.index("meridian")] = _USUAL_BEAM * np.cos(as_at)
+    weights[TERMS.index("pole")] = _USUAL_BEAM * np.sin(as_at)
+    wind_sites = [at for at, kind in enumerate(kinds) if kind != SOLAR]
+    return Envelope(
+        north, float(noon[first]), -_DUSK_MARGIN, step / DAY_NS, weights, "spencer", wind_sites
+    )
 
 
 def fit_envelope(plant: Plant, peak: np.ndarray) -> Envelope | None:

@@ -10,6 +10,7 @@ import numpy as np
 from windzoo.data import roles
 from windzoo.data.plant import Plant
 from windzoo.data.quality import curve, daylight, sensors, strict_json
+from windzoo.data.quality.kinds import common_kind, learn_kinds
 from windzoo.data.quality.units.later import written_factors
 from windzoo.data.quality.units.training import Stretch, in_last_unit
 from windzoo.data.quality.weather.checks import WeatherChecks
@@ -34,7 +35,7 @@ class Quality:
     that `fit` saw.
 
     Attributes:
-        kind: `"wind"`, `"solar"`, or None where nothing tells.
+        kind: `"wind"`, `"solar"`, or None where nothing tells or there are both.
         day: The steps in a day.
         possible: (2, site, variable) The least and the most that a working sensor writes.
         moving: (2, site, variable) The written values between which a variable keeps moving.
@@ -251,7 +252,7 @@ def _of_sensors(plant: Plant) -> Quality:
 def _with_rhythm(quality: Quality, plant: Plant) -> Quality:
     """The checks with the plant's kind, noon and power curve, learned from its sound readings."""
     sound = quality.clean(plant)
-    kind = daylight.learn_kind(sound)
+    kind = common_kind(learn_kinds(sound))
     driver = curve.find_driver(sound, kind)
     if driver is not None:
         output = np.where(restricted(plant), np.nan, sound.target_values)

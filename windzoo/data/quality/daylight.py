@@ -47,7 +47,7 @@ def learn_kind(plant: Plant) -> str | None:
     if plant.roles.get(plant.target) in _KIND_OF_ROLE:
         return _KIND_OF_ROLE[plant.roles[plant.target]]
     plant = with_target(plant, production(plant))
-    nightly = _rests_at_night(plant)
+    nightly = rests_at_night(plant)
     if nightly:
         return "solar"
     fit, kind = max(
@@ -106,7 +106,7 @@ def _shares(output: np.ndarray) -> np.ndarray:
     return total / np.maximum(count, 1)
 
 
-def _rests_at_night(plant: Plant) -> bool | None:
+def rests_at_night(plant: Plant) -> bool | None:
     """Whether output stops, or is not written, for hours each day; None if the data cannot tell."""
     if plant.step > _LONGEST_STEP_FOR_NIGHTS or len(plant) * plant.step < _SHORTEST_FOR_NIGHTS:
         return None

@@ -30,7 +30,7 @@ from windzoo.support.errors import WindzooError, quietly
 from windzoo.support.named_files import by_name
 from windzoo.support.spans import DAY_NS, SECOND_NS, parse_span
 
-_SIDE_FILES = ("weather", "site_file", "availability")
+_SIDE_FILES = ("weather", "site_file", "power_curve", "availability")
 # A logger may stamp a row this late, and the reader still puts it on the step before.
 _JITTER_SHARE = 0.1  # of the step
 _MOST_JITTER = 60 * SECOND_NS

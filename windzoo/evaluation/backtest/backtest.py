@@ -12,16 +12,19 @@ import pandas as pd
 from windzoo.data.missing import count_without_weather
 from windzoo.data.plant import Plant, Time, check_plant
 from windzoo.data.quality import scoring_faults
-from windzoo.data.sites import first_measured_rows, with_reporting_sites
+from windzoo.data.sites import first_measured_rows
 from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
 from windzoo.evaluation.backtest import setups
 from windzoo.evaluation.backtest.replay import Replay, Stage, fixed_task, replay, time_of_row
 from windzoo.evaluation.backtest.setups import Models, Setup
+from windzoo.evaluation.backtest.usual_references import usual_references
 from windzoo.evaluation.result import Result
 from windzoo.evaluation.scoring.model_forecasts import ModelForecasts
 from windzoo.evaluation.scoring.rows import Rows, flagged
 from windzoo.forecasting.delivery.delivery import Delivery
+from windzoo.forecasting.forecaster import inherited, opened
+from windzoo.forecasting.new_plant.sites import new_sites, with_forecast_sites
 from windzoo.options import DEFAULT_MODEL, check_whole_number, parse_options
 from windzoo.support.errors import WindzooError, warn
 from windzoo.support.spans import DAY, Steps, format_span, parse_steps
@@ -45,11 +48,13 @@ def backtest(
         plant: From `windzoo.read`.
         models: Names from `list_models`, `"file.py:builder"`, or builders.
         test_from: The first valid time. Training ends at the first forecast's issue time.
+            `default` and `physical` can begin at the first row.
         every: The steps or the span from one issue time to the next. By default, the horizon.
         refit: Train again after each such span, on all that is known by then.
         seeds: Repeat each model with this many seeds, and add the column `seed`.
         references: The yardsticks, or `"none"`. By default `persistence`, `yesterday`,
-            `climatology`, `blend`, `ridge` and `boosted_trees`.
+            `climatology`, `blend`, `ridge`, `boosted_trees` and, given weather and a capacity,
+            `physical`.
         leave_out: Quality flags whose rows are not scored: `"frozen"`, `"impossible"`,
             `"outage"` or `"dark_output"`.
         **options: Arguments of `Forecaster`, such as `horizon`. A preset or a setting goes to the
@@ -59,15 +64,23 @@ def backtest(
         A result with `forecasts`, `scores`, `verdict`, `left_out` and `save(folder)`.
     """
     check_plant(plant)
+    lender = None if options.get("start_from") is None else opened(options["start_from"])
+    if lender is not None:
+        options = options | inherited(lender, {"model": models, **options})
+        models = options.pop("model", models)
     task, fixed = fixed_task(plant, parse_options(options, ["models", "references"]))
     delivery = Delivery.parse(plant, task, fixed)
     plant = _with_last_horizon(plant, task)
     stages = plan(plant, task, test_from, every, refit)
     notes = _notes(plant, task, stages) + _notes_on_sites(plant, stages)
-    plant = with_reporting_sites(plant, stages[-1].stop)
+    plant = with_forecast_sites(plant, stages[-1].stop)
     notes += _notes_on_costs(delivery, plant, task, stages)
     flags = flagged(plant, stages[0].stop, leave_out)
-    chosen = setups.choose(models, references, fixed)
+    usual, on_references = usual_references(plant.rows(0, stages[0].stop), task)
+    notes += on_references if references is None else []
+    chosen = setups.choose(models, references, fixed, usual=usual)
+    if lender is not None:
+        chosen = setups.started_only(chosen, lender.fitted_.name)
     if all(each.reference for each in chosen):
         raise WindzooError("No model is named. Give one or more of `windzoo models`.")
     faults = scoring_faults(plant, stages[0].stop, tuple(flags))
@@ -130,11 +143,13 @@ def plan(
             f"{format_span(task.horizon * plant.step)}. {span}: choose an earlier time."
         )
     stops = task.stop(plant, issued)
-    if not np.isfinite(plant.target_values[: max(stops[0], 0)]).any():
+    has_history = np.isfinite(plant.target_values[: max(stops[0], 0)]).any()
+    if not has_history and plant.capacity is None:
         raise WindzooError(
-            f"--test-from {test_from} leaves no history to train on. {span}: choose a later time."
+            f"--test-from {test_from} leaves no history to train on. {span}: choose a later time. "
+            "Or give --capacity, with which the default model needs none."
         )
-    plant.check_form_known(int(stops[0]))
+    plant.check_form_known(max(int(stops[0]), 0))
     if refit is None:
         return [Stage(int(stops[0]), issued)]
     length = parse_steps(refit, plant.step, "--refit", least=1) * plant.step.value
@@ -214,10 +229,15 @@ def _notes_on_costs(
 def _notes_on_sites(plant: Plant, stages: Sequence[Stage]) -> list[str]:
     """Which sites join late, and when."""
     first_rows = first_measured_rows(plant)
+    if min(first_rows.values(), default=len(plant)) >= stages[0].stop:
+        return ["No site had any history at the first fit."]
+    from_the_start = new_sites(plant, stages[0].stop)
     notes = []
     for site in plant.sites:
         served = [stage for stage in stages if stage.stop > first_rows.get(site, len(plant))]
-        if not served:
+        if site in from_the_start:
+            notes.append(f"{site!r} had no history at the first fit, and began from physics.")
+        elif not served:
             notes.append(f"{site!r} had not reported by the last fit, and is left out.")
         elif len(served) < len(stages):
             notes.append(

@@ -27,6 +27,7 @@ from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.forecaster import Forecaster
 from windzoo.forecasting.live.aligning import align
 from windzoo.forecasting.live.readiness import written
+from windzoo.forecasting.starting.choosing import with_facts_of
 from windzoo.options import DeliveryOptions, Options, as_keywords, for_another_model, only
 from windzoo.registry import get_entry
 from windzoo.support.errors import WindzooError, WindzooWarning, listed, warn
@@ -51,15 +52,10 @@ def reading_like(spec: Spec, plant: Plant) -> Plant:
         )
     if spec.restricted and not plant.availability:
         warn("The old model was trained with --availability, and none is given now.")
-    rows = pd.Index(spec.sites).get_indexer(list(plant.sites))
-    if (rows < 0).any():
+    if set(plant.sites) - set(spec.sites):
         warn("The data has new sites, so capacities and coordinates must come from --site-file.")
         return plant
-    if plant.capacity is None and np.isfinite(spec.capacity).any():
-        plant = replace(plant, capacity=spec.capacity[rows])
-    if plant.coordinates is None and spec.coordinates is not None:
-        plant = replace(plant, coordinates=spec.coordinates[rows], geographic=spec.geographic)
-    return plant
+    return with_facts_of(spec, plant)
 
 
 def retrain(old: Forecaster, plant: Plant, **changes: Any) -> tuple[Forecaster, str]:
@@ -100,7 +96,7 @@ def _compare(old: Fitted, new: Setup, plant: Plant) -> str:
     plain = DeliveryOptions(quantiles=new.options.quantiles)
     task, options = fixed_task(plant, replace(new.options, **as_keywords(plain, DeliveryOptions)))
     aligned = align(old.spec, plant)
-    first = _first_trial_row(old.spec, aligned)
+    first = _first_trial_row(old.spec, aligned, old.trained_until)
     issued = _shared_issue_times(old.spec.task, task, plant, first)
     stage = Stage(min(first, int(task.stop(plant, issued[0]))), issued)
     (trial,) = replay(plant, [replace(new, options=options)], [stage])
@@ -118,15 +114,14 @@ def _compare(old: Fitted, new: Setup, plant: Plant) -> str:
     )
 
 
-def _first_trial_row(spec: Spec, plant: Plant) -> int:
+def _first_trial_row(spec: Spec, plant: Plant, trained_until: int) -> int:
     """Where the comparison begins: in the later half of what the old model has not seen."""
-    assert spec.end is not None
     measured = np.flatnonzero(plant.has_target)
-    unseen = measured[plant.begins_at(measured) >= spec.end]
+    unseen = measured[plant.begins_at(measured) >= trained_until]
     reach = spec.task.gap + spec.task.horizon
     if len(unseen) < reach:
         raise WindzooError(
-            f"The old one was trained up to {written(plant, spec.end)}, and the data holds no "
+            f"The old one was trained up to {written(plant, trained_until)}, and the data holds no "
             "whole forecast after that."
         )
     if spec.task.day_ahead:

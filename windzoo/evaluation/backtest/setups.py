@@ -52,7 +52,11 @@ class Setup:
 
 
 def choose(
-    models: Models, references: Models | None, options: Options, taken: Sequence[str] = ()
+    models: Models,
+    references: Models | None,
+    options: Options,
+    taken: Sequence[str] = (),
+    usual: Sequence[str] = REFERENCES,
 ) -> list[Setup]:
     """The models, then the references, each with its share of the options.
 
@@ -62,13 +66,14 @@ def choose(
         options: A preset or a setting goes to the models that have it, and a setting `MODEL.KEY`
             to that model or reference alone.
         taken: The names of forecasts that were made elsewhere, and are scored beside these.
+        usual: The usual references of this plant.
     """
     asked = _entries(models)
     # References are held to what the models may know, but keep their own length of history.
     no_history = str(options.lookback) == "0"
     for_references = replace(for_another_model(options), lookback=0 if no_history else None)
     if references is None:
-        references = [name for name in REFERENCES if not (no_history and name in _NEED_HISTORY)]
+        references = [name for name in usual if not (no_history and name in _NEED_HISTORY)]
     setups = [Setup(entry.name, entry, options) for entry in asked]
     setups += [
         Setup(entry.name, entry, for_references, reference=True)
@@ -81,6 +86,15 @@ def choose(
     for each in setups:
         each.training()  # a wrong setting of the last model must not wait for the first one's fit
     return setups
+
+
+def started_only(setups: list[Setup], name: str) -> list[Setup]:
+    """The setups, of which only the model of this name keeps `start_from`, if it is among them."""
+    if all(each.reference or each.entry.name != name for each in setups):
+        return setups  # the first fit then says what is wrong
+    return [
+        each if each.entry.name == name else each.with_options(start_from=None) for each in setups
+    ]
 
 
 def _entries(models: Models) -> list[Entry]:

@@ -26,7 +26,9 @@ def align(spec: Spec, plant: Plant) -> Plant:
             f"The unit has changed: {plant.target!r} is in {plant.unit}, and the model was trained "
             f"on {spec.unit}. Convert the data to {spec.unit}, or fit a new model."
         )
-    if plant.target != spec.variables[0]:
+    # A model of the weather alone could not know what the first export would call its target.
+    is_named = not spec.recipe.get("learned", {}).get("weather_only")
+    if plant.target != spec.variables[0] and is_named:
         warn(f"The model was trained on {spec.variables[0]!r}, and is given {plant.target!r}.")
     if len(spec.sites) == 1 and plant.sites == (plant.target,) != spec.sites:
         rows = tuple(
@@ -63,6 +65,7 @@ def align(spec: Spec, plant: Plant) -> Plant:
         capacity=None if np.isnan(spec.capacity).all() else spec.capacity,
         coordinates=spec.coordinates,
         geographic=spec.geographic,
+        equipment=spec.equipment,
     )
 
 

@@ -14,6 +14,7 @@ from windzoo.forecasting.live import readiness
 from windzoo.forecasting.live.aligning import align
 from windzoo.forecasting.live.header_units import check_units
 from windzoo.forecasting.live.max_age import Limits, within_age
+from windzoo.forecasting.live.season import new_season
 from windzoo.forecasting.live.unprepared import warn_if_inputs_are_missing
 from windzoo.forecasting.live.weather import check_weather, in_trained_units
 from windzoo.options import TimingOptions
@@ -72,10 +73,12 @@ def prepare(
     readiness.check_measurements(plant, task, fitted.quality, issued)
     if fitted.calibration.fallback is None and not limits.fallback:
         warn_if_inputs_are_missing(fitted.windows(plant, np.array([issued])))
-    if spec.end is not None and issued < spec.end:
+    if message := new_season(fitted, plant, np.array([issued])):
+        warn(message)
+    if issued < fitted.trained_until and (spec.measured_days is None or spec.measured_days.any()):
         warn(
-            f"The model was trained on data up to {readiness.written(plant, spec.end)}, after "
-            "the issue time, so this forecast has hindsight. To test a model, use backtest."
+            f"The model was trained on data up to {readiness.written(plant, fitted.trained_until)}"
+            ", after the issue time, so this forecast has hindsight. To test a model, use backtest."
         )
     first, stop = readiness.delivered_rows(plant, task, issued)
     begin, end = plant.begins_at(np.array([first, stop]))
@@ -94,7 +97,7 @@ def training_part(plant: Plant, issue_time: Time | None, timing: TimingOptions) 
         return plant
     task = Task.parse(plant, timing)
     stop = int(task.stop(plant, np.array(min(_resolve(plant, task, issue_time)))))
-    if stop <= 0:
+    if stop <= 0 and plant.capacity is None:
         raise WindzooError(
             f"Nothing was measured before the issue time: the data begins at "
             f"{readiness.written(plant, plant.start.value)}. Choose a later --issue-time."

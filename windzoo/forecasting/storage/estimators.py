@@ -1,4 +1,4 @@
-"""`ridge` and `boosted_trees` as Keras models, for an export. They forecast in NumPy otherwise."""
+"""Estimators as Keras models, for an export. They forecast in NumPy otherwise."""
 
 from __future__ import annotations
 
@@ -10,15 +10,31 @@ from keras import ops
 from windzoo.baselines import trees
 from windzoo.baselines.learned import BoostedTrees, Ridge
 from windzoo.baselines.pooled_ridge import apply_weights
+from windzoo.baselines.untrained import Untrained
 from windzoo.layers.base import Shape, Tensor
 from windzoo.layers.trees import leaf_values
 
 
-def as_network(estimator: Ridge) -> keras.Model:
-    """From the spec's inputs to (batch, step, site) expected values."""
+def as_network(estimator: Ridge | Untrained) -> keras.Model:
+    """From the spec's inputs to (batch, step, site) expected values, or to knots."""
     shapes = estimator.spec.input_shapes
     inputs = {name: keras.Input(shape, name=name) for name, shape in shapes.items()}
-    return keras.Model(inputs, _Estimator(estimator)(inputs))
+    layer = _Knots(estimator) if isinstance(estimator, Untrained) else _Estimator(estimator)
+    return keras.Model(inputs, layer(inputs))
+
+
+class _Knots(keras.layers.Layer):
+    """As `_Estimator`, for one that gives knots."""
+
+    def __init__(self, estimator: Untrained, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.estimator = estimator
+
+    def call(self, inputs: dict[str, Tensor]) -> Tensor:
+        return self.estimator.from_inputs(inputs, ops)
+
+    def compute_output_shape(self, input_shape: dict[str, Shape]) -> Shape:
+        return (None, *self.estimator.spec.output_shape, len(self.estimator.knot_levels))
 
 
 class _Estimator(keras.layers.Layer):

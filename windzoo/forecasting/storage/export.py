@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from windzoo.baselines.learned import BoostedTrees, Ridge
+from windzoo.baselines.untrained import Untrained
 from windzoo.forecasting.storage.runtimes import (
     Arrays,
     Runner,
@@ -97,12 +98,12 @@ def _serving(fitted: Fitted) -> tuple[keras.Model, Runner]:
     if fitted.network is not None:
         return fitted.network, fitted.serve
     estimator = fitted.estimator
-    if type(estimator) not in (Ridge, BoostedTrees):
+    if type(estimator) not in (Ridge, BoostedTrees) and not isinstance(estimator, Untrained):
         raise WindzooError(
-            f"{fitted.name} does not export: only networks, ridge and boosted_trees do. Run it "
-            "with `windzoo predict`, or fit one of those."
+            f"{fitted.name} does not export: only networks, ridge, boosted_trees and physical "
+            "do. Run it with `windzoo predict`, or fit one of those."
         )
-    assert isinstance(estimator, Ridge)
+    assert isinstance(estimator, Ridge | Untrained)
     from windzoo.forecasting.storage.estimators import as_network
     from windzoo.training.serving import serving_model
 

@@ -13,9 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from windzoo.baselines.untrained import UNTRAINED
 from windzoo.data.description.spec import Spec
 from windzoo.forecasting.fitted import Fitted
-from windzoo.registry import get_entry, list_models
+from windzoo.registry import Estimator, get_entry, list_models
 from windzoo.support.errors import WindzooError
 from windzoo.support.files import PathLike, replacing
 from windzoo.support.spans import format_span
@@ -43,6 +44,9 @@ def write(path: PathLike, options: Mapping[str, Any], fitted: Fitted) -> None:
         "spec": json.loads(fitted.spec.to_json()),
         "calibration": fitted.calibration.to_dict(),
         "is_network": fitted.network is not None,
+        "untrained": next(
+            (name for name, kind in UNTRAINED.items() if type(fitted.estimator) is kind), None
+        ),
         "histories": fitted.histories,
         "widening": fitted.widening and fitted.widening.to_dict(),
         "reserve": fitted.reserve and fitted.reserve.to_dict(),
@@ -108,12 +112,15 @@ def _read(archive: zipfile.ZipFile, path: Path) -> tuple[dict[str, Any], Fitted]
             groups[group][part] = arrays[key]
     spec = Spec.from_json(json.dumps(header["spec"]))
     network = None
-    estimator = None
+    estimator: Estimator | None = None
     if header["is_network"]:
         from windzoo.training.networks import open_network
 
         with tempfile.TemporaryDirectory() as folder:
             network = open_network(Path(archive.extract(_NETWORK, folder)), str(path))
+    elif header.get("untrained"):
+        estimator = UNTRAINED[header["untrained"]](spec)
+        estimator.restore(groups["estimator"])
     elif name in list_models():
         estimator = get_entry(name).builder(spec, seed=options["seed"], **header["settings"])
         estimator.restore(groups["estimator"])

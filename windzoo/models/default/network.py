@@ -24,7 +24,9 @@ _MOST_DROPOUT = 0.6
 
 
 @register(
-    training=Training(lookback=schedule.lookback, members=2, stack="ridge_bilstm,trees"),
+    training=Training(
+        lookback=schedule.lookback, members=2, stack="ridge_bilstm,trees", start=True
+    ),
     adapt=schedule.training,
     pretrain=fit_linear_paths,
     search=schedule.SEARCH,

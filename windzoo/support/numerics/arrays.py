@@ -60,3 +60,30 @@ def anchor_weights(values: Any, anchors: np.ndarray, xp: Any) -> Any:
     rising = beyond / single(np.r_[1, gaps])
     falling = -beyond / single(np.r_[gaps, 1])
     return xp.maximum(1 + xp.minimum(rising, falling), 0.0)
+
+
+def rows_of(table: np.ndarray, rows: Any, xp: Any) -> Any:
+    """The entries of a table at positions that are whole numbers, held as floats."""
+    rows = rows.astype(np.int32) if xp is np else xp.cast(rows, "int32")
+    return xp.take(table, rows, axis=0)
+
+
+def looked_up(curves: np.ndarray, curve: Any, place: Any, xp: Any) -> Any:
+    """Values between the evenly spaced entries of (curve, entry), and level beyond the ends."""
+    _, entries = curves.shape
+    place = xp.clip(place, 0, entries - 1)
+    before = xp.minimum(xp.floor(place), entries - 2)
+    row = curve * entries + before
+    low = rows_of(curves.ravel(), row, xp)
+    return low + (place - before) * (rows_of(curves.ravel(), row + 1, xp) - low)
+
+
+def smoothed(values: Any, last: int, step: float, xp: Any) -> Any:
+    """Gaussian sums over the time of (window, time, site), at its `last` steps.
+
+    `step` is the length of one, in standard deviations. A step's own value has the weight 1.
+    """
+    times = np.arange(values.shape[1])
+    weights = np.exp(-np.square((times[:, None] - times[-last:]) * step) / 2)
+    time_last = xp.transpose(values, (0, 2, 1))
+    return xp.transpose(xp.matmul(time_last, single(weights.round(4))), (0, 2, 1))
