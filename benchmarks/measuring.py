@@ -34,7 +34,9 @@ def measured(command: list[Any]) -> dict[str, float]:
 def record(name: str, rows: list[dict[str, Any]], keys: list[str]) -> pd.DataFrame:
     """Put rows into results/NAME.csv and .md, in place of those with the same keys."""
     path = RESULTS / f"{name}.csv"
-    table = pd.concat([*([pd.read_csv(path)] if path.exists() else []), pd.DataFrame(rows)])
+    new = pd.DataFrame(rows)
+    words = dict.fromkeys(new.select_dtypes(exclude="number").columns.intersection(keys), str)
+    table = pd.concat([*([pd.read_csv(path, dtype=words)] if path.exists() else []), new])
     table = table.drop_duplicates(keys, keep="last").sort_values(keys[0], kind="stable")
     write_csv(table, path)
     path.with_suffix(".md").write_text(markdown(table), encoding="utf-8")

@@ -23,7 +23,7 @@ from windzoo.uncertainty.start import Start
 
 # The days of history at which each has half of the forecast. Chosen on validation periods.
 _HALF_PHYSICS_DAYS = 30.0
-_HALF_PRETRAINED_DAYS = 90.0
+_HALF_PRETRAINED_DAYS = 130.0
 _STEEPNESS = 1.5
 _WORTH_OF_LENT_DAYS = 0.2  # by judgement, as is the next
 _MOST_LENT_DAYS = 45.0
@@ -31,6 +31,7 @@ _MEMORY = 3 * HOUR_NS  # for so long, the latest output tells more than a weathe
 _SPREAD_OF_SHARE = 0.08  # by which held-back time may well differ
 _MOST_GROUPS = 4
 _LEAST_SHARE = 0.03  # a smaller one is not worth its time
+_LEAST_OWN_SHARE = 0.06  # a smaller one adds nothing, and lifts quantiles off an exact zero
 _MOST_WINDOWS = 1500
 
 
@@ -84,7 +85,8 @@ def _with_fitted_shares(
         usual = _usual_share(days, half_days)
         errors = (np.stack([own, other], axis=-1) - observed[..., None]) / spec.scale[:, None]
         of_oldest = _corrected(spec, usual.min() * by_lead, errors, held_back.rows)
-        return (1 - np.outer(1 - of_oldest, (1 - usual) / (1 - usual.min()))).round(3)
+        own_share = np.outer(1 - of_oldest, (1 - usual) / (1 - usual.min()))
+        return np.where(own_share < _LEAST_OWN_SHARE, 1, 1 - own_share).round(3)
 
     if Pretrained.applies(spec):
         pretrained = Pretrained.of(spec)

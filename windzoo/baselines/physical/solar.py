@@ -40,11 +40,14 @@ UNKNOWNS = {
     "error": Unknown(np.log(1.2), 0.25, 0.1),
     "noise": Unknown(np.log(0.04), 0.4, 0.2),  # of the gain, from day to day
     "afternoon": Unknown(0.0, 0.1, 0.05),  # clouds or shade that come at the same hours
-    "flatter": Unknown(0.0, 0.25, 0.25),
+    "shade": Unknown(-0.1, 0.4, 0.25),  # while the sun is low: rows, hills, fog and frost
+    "flatter": Unknown(0.0, 0.2, 0.2),
     "turned": Unknown(0.0, 0.25, 0.25),
     "tracking": Unknown(0.0, 0.2, 0.15),
 }
 _ALTERNATIVES = ("flatter", "turned", "tracking")
+_LEAST_OF_ALTERNATIVES = (-0.2, -1.5, 0.0)  # beyond, a mix is no array that anyone would build
+_LOW_SUN = 0.25  # the sine of its height, at which a third of the shade is left
 _TURN = 45.0  # [degrees] to each side
 _UNKNOWN_GAIN = 0.17  # the error that comes of not knowing those numbers
 _TIMING_ERROR = 1.0 * HOUR_NS
@@ -119,7 +122,8 @@ class SolarSites:
         middle = sun.direction(since_noon, year, xp=xp)
         hour_angle = xp.arctan2(middle.west, middle.meridian) / (2 * np.pi)
         declination = xp.arcsin(middle.pole) + xp.zeros_like(hour_angle)
-        clear = self._clear_sky(since_noon, year, xp)
+        heights = self._heights(since_noon, year, xp)
+        clear = xp.mean(panel.clear_ground(heights, xp), axis=-1)
         index, present = self._index(ahead, clear, xp)
         index = xp.clip(index / CLEAREST, *_INDEX_RANGE)
         warmth = panel.temperature_factor(air.celsius(self.temperature, ahead, xp))
@@ -128,6 +132,7 @@ class SolarSites:
             "logit": xp.log(index / (1 - index)),
             "possible": clear / FULL_SUN * warmth,
             "afternoon": middle.west,
+            "shade": xp.exp(-xp.maximum(xp.max(heights, axis=-1), 0.0) / _LOW_SUN),
             "response": response_at(self.tables, declination, hour_angle, xp),
         }
 
@@ -144,18 +149,20 @@ class SolarSites:
         output = 0.0
         for power in reversed(range(POWERS)):  # Horner's rule
             output = (output + response[..., power : power + 1]) * index
-        gain = conditions["afternoon"] * numbers["afternoon"] + numbers["gain"]
+        gain = (
+            sum(conditions[name] * numbers[name] for name in ("afternoon", "shade"))
+            + numbers["gain"]
+        )
         noise = xp.sqrt(conditions["novelty"] * _UNKNOWN_GAIN**2 + np.exp(2 * numbers["noise"]))
         scale = (conditions["possible"] * xp.exp(gain))[..., None]
         return xp.maximum(output, 0.0) * scale * xp.exp(noise[..., None] * scores)
 
-    def _clear_sky(self, since_noon: Any, year: Any, xp: Any) -> Any:
-        """(window, step, site) Its mean over each interval [W/m²]."""
+    def _heights(self, since_noon: Any, year: Any, xp: Any) -> Any:
+        """(window, step, site, moment) The sine of the sun's height, across each interval."""
         times = since_noon[..., None] + moments(self.step / DAY_NS)
         towards = sun.direction(times, year[..., None], xp=xp)
         latitude = np.radians(self.latitude)[:, None]
-        height = towards.pole * np.sin(latitude) + towards.meridian * np.cos(latitude)
-        return xp.mean(panel.clear_ground(height, xp), axis=-1)
+        return towards.pole * np.sin(latitude) + towards.meridian * np.cos(latitude)
 
     def _index(self, known: Any, clear: Any, xp: Any) -> tuple[Any, Any]:
         """The clear-sky index, smoothed over the hours around each step, and where it is known."""
@@ -196,5 +203,6 @@ def _mixed(response: Any, numbers: Numbers) -> Any:
     if response.shape[-1] == POWERS:
         return response
     own, *changes = np.split(response, 1 + len(_ALTERNATIVES), axis=-1)
-    pairs = zip(_ALTERNATIVES, changes, strict=True)
-    return own + sum(numbers[name][..., None] * change for name, change in pairs)
+    for name, least, change in zip(_ALTERNATIVES, _LEAST_OF_ALTERNATIVES, changes, strict=True):
+        own = own + np.maximum(numbers[name], least)[..., None] * change
+    return own

@@ -1,6 +1,6 @@
 """Wind sites: the forecast speed, with its error, through a farm's power curve.
 
-    share = top · curve(gain · speed + offset + error · z)
+    share = top(z) · curve(gain · speed + offset + error · z)
 
 z is the normal score of a level. The speed is that at the hub, in standard air, and smoothed over
 a few hours, since a weather model knows that a front will come better than when. The gain varies
@@ -42,6 +42,7 @@ _TIMING_ERROR = 1.5 * HOUR_NS
 # Where the weather is missing: the speeds of a usual site, whose capacity factor is a third.
 _USUAL_SPEED = 6.5  # [m/s]
 _SPREAD_OF_SPEEDS = 3.0  # [m/s]
+_SPREAD_OF_TOP = 0.03  # as turbines stop and start
 _OWN_USE = 0.005  # of the capacity: what a farm draws itself, so that a breeze gives nothing
 _CALM = 0.1  # [m/s] keeps the direction of no wind finite
 
@@ -126,7 +127,8 @@ class WindSites:
         speeds = speed[..., None] + xp.sqrt(variance)[..., None] * scores
         place = speeds / turbine.SPEED_STEP
         shares = looked_up(self.curves, conditions["curve"][..., None], place, xp)
-        return xp.maximum(shares * np.exp(numbers["top"])[..., None] - _OWN_USE, 0.0)
+        top = np.exp(numbers["top"][..., None] + _SPREAD_OF_TOP * scores)
+        return xp.maximum(shares * top - _OWN_USE, 0.0)
 
     def _smoothed(self, speed: Any, horizon: int, xp: Any) -> Any:
         step = self.step / _TIMING_ERROR

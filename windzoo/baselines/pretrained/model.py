@@ -26,6 +26,7 @@ SHORTEST_STEP = pd.Timedelta("5min")
 LONGEST_STEP = pd.Timedelta("1h")
 
 _VERSION = 1  # of the features and the network, on which stored weights rest
+_DAYS_FOR_KIND = 3
 _OUTPUT_ROLES = (None, roles.NUMBER, roles.ENERGY, roles.RUNNING_TOTAL)
 
 
@@ -148,7 +149,10 @@ def shipped(kind: str) -> dict[str, np.ndarray]:
 def _kinds(spec: Spec, kind: str | None) -> tuple[str | None, ...]:
     stated = [each.kind for each in spec.equipment] or [None] * len(spec.sites)
     usable = KINDS if spec.envelope is not None else (WIND,)
-    chosen = [kind or own or spec.kind for own in stated]
+    # Days of output with no nights are no sunshine.
+    has_days = spec.measured_days is not None and spec.measured_days.min() >= _DAYS_FOR_KIND
+    otherwise = WIND if has_days and spec.envelope is None else None
+    chosen = [kind or own or spec.kind or otherwise for own in stated]
     return tuple(each if each in usable else None for each in chosen)
 
 

@@ -26,6 +26,11 @@ SEARCH = {
 _LOOKBACK_IN_DAYS = 16  # for daily data
 _LOOKBACK_RANGE = (128, 288)  # [steps] a day, but enough for long trends and few enough to be quick
 
+# With less history, physics or the pretrained weights make most of the forecast, and one network
+# adds as much as a stack does.
+_FEW_DAYS_WITH_WEATHER = 10
+_FEW_DAYS_FROM_HISTORY = 60
+
 _SITE_WINDOWS_WITH_WEATHER = 80  # in a batch
 _BATCH_RANGE_WITH_WEATHER = (2, 8)  # [windows]
 _SITE_WINDOWS_FROM_HISTORY = 256  # in a batch
@@ -61,7 +66,11 @@ def lookback(step: pd.Timedelta, horizon: int) -> int:
 
 def training(plant: Plant, horizon: int) -> dict[str, Any]:
     """Settings of `Training` for this plant. Both networks share them, and so can be tuned."""
-    return _with_weather(plant) if plant.known else _from_history(plant, horizon)
+    settings = _with_weather(plant) if plant.known else _from_history(plant, horizon)
+    few_days = _FEW_DAYS_WITH_WEATHER if plant.known else _FEW_DAYS_FROM_HISTORY
+    if plant.has_target.sum() * plant.step < few_days * DAY:
+        settings |= {"members": 1, "stack": None}
+    return settings
 
 
 def _with_weather(plant: Plant) -> dict[str, Any]:
