@@ -313,8 +313,9 @@ def _trains_alike(new: Forecaster, old: Forecaster, task: Task) -> bool:
 def _task(plant: Plant, entry: Entry, options: Options) -> Task:
     """The task, with the lookback that is stated, or else the model's own."""
     settings = stated_settings(options)
-    _, training = entry.resolve(options.preset, settings)
     task = Task.parse(plant, replace(options, lookback=settings.get("lookback")))
+    adapted = entry.adapt(plant, task.horizon) if entry.adapt else None
+    _, training = entry.resolve(options.preset, settings, adapted)
     if "lookback" in settings:
         return task
     lookback = training.lookback

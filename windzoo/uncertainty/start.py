@@ -21,7 +21,7 @@ from windzoo.support.numerics.arrays import is_present, single
 
 # Of the model's own share, this much goes to physics in a wholly new season, and the band is this
 # much wider. Chosen on validation periods.
-_LOST_TO_NEW_SUN = 0.5
+_LOST_TO_NEW_SUN = 0.7
 _LOST_TO_NEW_WEATHER = 0.2
 _WIDER_IN_NEW_WEATHER = 0.3
 _ARRAYS = ("is_solar", "of_pretrained", "of_physics", "without_weather")

@@ -45,12 +45,14 @@ class Group:
         sites: Their positions in the plant.
         equations: From weather to shares of full output.
         numbers: (site,) By name, what the equations leave open.
+        later: The same in a season that training did not see.
     """
 
     kind: str
     sites: Sequence[int]
     equations: wind.WindSites | solar.SolarSites
     numbers: Numbers
+    later: Numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,10 +104,7 @@ class Physics:
     def knots(self, inputs: Mapping[str, Any], levels: Sequence[float], xp: Any = np) -> Any:
         """(window, step, site, level) The quantiles, in the target's unit."""
         scores = single(probits(levels))
-        parts = [
-            group.equations.shares(self._conditions(group, inputs, xp), group.numbers, scores, xp)
-            for group in self.groups
-        ]
+        parts = [self._shares(group, inputs, scores, xp) for group in self.groups]
         shares = xp.minimum(self._in_order(parts, xp), self.most[:, None])
         # Past the cut-out speed, and for production below zero, a higher level gives less.
         return xp.sort(shares * self.full[:, None], axis=-1)
@@ -123,6 +122,7 @@ class Physics:
                 "sites": list(group.sites),
                 "equations": _plain(group.equations),
                 "numbers": {name: _listed(values) for name, values in group.numbers.items()},
+                "later": {name: _listed(values) for name, values in group.later.items()},
             }
             for group in self.groups
         ]
@@ -138,6 +138,7 @@ class Physics:
                 each["sites"],
                 _EQUATIONS[each["kind"]](**_restored(each["equations"])),
                 _restored(each["numbers"]),
+                _restored(each["later"]),
             )
             for each in stored["groups"]
         ]
@@ -150,11 +151,21 @@ class Physics:
             known = xp.take(known, np.array(group.sites, np.int32), axis=2)
         conditions = group.equations.conditions(known, inputs["clock"], xp)
         everywhere = xp.ones_like(conditions["present"])
-        novelty = everywhere * self.novelty[group.sites]
-        if group.kind == SOLAR and self.season is not None:
-            new_weather, _ = self.season.at(inputs["clock"], xp)
-            novelty = novelty + (1 - novelty) * new_weather * _IN_A_NEW_SEASON
-        return conditions | {"growth": everywhere * self.growth[:, None], "novelty": novelty}
+        return conditions | {
+            "growth": everywhere * self.growth[:, None],
+            "novelty": everywhere * self.novelty[group.sites],
+        }
+
+    def _shares(self, group: Group, inputs: Mapping[str, Any], scores: np.ndarray, xp: Any) -> Any:
+        """A fortnight of smog or snow says little of spring, so its numbers fade as that comes."""
+        conditions = self._conditions(group, inputs, xp)
+        now = group.equations.shares(conditions, group.numbers, scores, xp)
+        if group.kind != SOLAR or self.season is None:
+            return now
+        conditions["novelty"] += (1 - conditions["novelty"]) * _IN_A_NEW_SEASON
+        later = group.equations.shares(conditions, group.later, scores, xp)
+        new_weather, _ = self.season.at(inputs["clock"], xp)
+        return now + new_weather[..., None] * (later - now)
 
     def _in_order(self, parts: list[Any], xp: Any) -> Any:
         """The groups' (window, step, site, ...) arrays as one, in the order of the plant."""
@@ -175,8 +186,8 @@ class Physics:
             return np.minimum(group.equations.shares(rows, numbers, scores, np), most)
 
         days = spec.measured_days[group.sites]
-        numbers = fit_numbers(_unknowns(group, spec), quantiles, observed, site, days)
-        return replace(group, numbers=numbers)
+        numbers, later = fit_numbers(_unknowns(group, spec), quantiles, observed, site, days)
+        return replace(group, numbers=numbers, later=later)
 
     def _examples(
         self, group: Group, spec: Spec, windows: Windows
@@ -217,14 +228,15 @@ def _group(spec: Spec, kind: str, sites: np.ndarray) -> Group:
         assert places is not None
         latitude, noon = places
         equations = solar.SolarSites.of(weather, equipment, latitude[sites], noon[sites])
-    return Group(kind, sites.tolist(), equations, usual_numbers(_UNKNOWNS[kind], len(sites)))
+    numbers = usual_numbers(_UNKNOWNS[kind], len(sites))
+    return Group(kind, sites.tolist(), equations, numbers, numbers)
 
 
 def _unknowns(group: Group, spec: Spec) -> dict[str, Unknown]:
     unknowns = dict(_UNKNOWNS[group.kind])
     if np.isnan(spec.capacity[group.sites]).any():
         name = "gain" if group.kind == SOLAR else "top"
-        usual, shared, own = unknowns[name]
+        usual, shared, own, _ = unknowns[name]
         unknowns[name] = Unknown(usual, _WITHOUT_CAPACITY * shared, _WITHOUT_CAPACITY * own)
     return unknowns
 

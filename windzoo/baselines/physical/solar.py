@@ -41,9 +41,9 @@ UNKNOWNS = {
     "noise": Unknown(np.log(0.04), 0.4, 0.2),  # of the gain, from day to day
     "afternoon": Unknown(0.0, 0.1, 0.05),  # clouds or shade that come at the same hours
     "shade": Unknown(-0.1, 0.4, 0.25),  # while the sun is low: rows, hills, fog and frost
-    "flatter": Unknown(0.0, 0.2, 0.2),
-    "turned": Unknown(0.0, 0.25, 0.25),
-    "tracking": Unknown(0.0, 0.2, 0.15),
+    "flatter": Unknown(0.0, 0.2, 0.2, is_fixed=True),
+    "turned": Unknown(0.0, 0.25, 0.25, is_fixed=True),
+    "tracking": Unknown(0.0, 0.2, 0.15, is_fixed=True),
 }
 _ALTERNATIVES = ("flatter", "turned", "tracking")
 _LEAST_OF_ALTERNATIVES = (-0.2, -1.5, 0.0)  # beyond, a mix is no array that anyone would build

@@ -20,6 +20,9 @@ from windzoo.support.numerics.arrays import single
 
 _LEVELS = single([0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95])
 _ERRORS_IN_A_DAY = 2.0  # that are independent; chosen on validation periods
+# Of each part, so much holds in another season. Chosen on validation periods.
+_SHARED_LASTS = 0.5
+_OWN_LASTS = 0.75
 _NUDGE = 0.02  # [usual sizes] for the slopes: large enough to pass over the loss's corners
 _MOST_SIZES = 5.0  # by which a part may differ from zero
 _MOST_ITERATIONS = 25
@@ -35,11 +38,13 @@ class Unknown(NamedTuple):
         usual: Its value where nothing was measured.
         shared: The usual size of the part that all sites share, as a weather model's bias.
         own: That of a site's own part.
+        is_fixed: Whether it is the same in every season, as a panel's tilt is.
     """
 
     usual: float
     shared: float
     own: float
+    is_fixed: bool = False
 
 
 def usual_numbers(unknowns: Mapping[str, Unknown], sites: int) -> dict[str, np.ndarray]:
@@ -53,8 +58,8 @@ def fit_numbers(
     observed: np.ndarray,
     site: np.ndarray,
     days: np.ndarray,
-) -> dict[str, np.ndarray]:
-    """(site,) The most likely numbers, by name.
+) -> tuple[Numbers, Numbers]:
+    """(site,) By name, the most likely numbers, and what is expected of them in another season.
 
     Args:
         unknowns: What is expected of each.
@@ -65,7 +70,7 @@ def fit_numbers(
     """
     from scipy.optimize import minimize
 
-    usual, shared, own = np.array(list(unknowns.values())).T[..., None]
+    usual, shared, own, is_fixed = np.array(list(unknowns.values())).T[..., None]
     scores = single(probits(_LEVELS.tolist()))
     rows = np.bincount(site, minlength=len(days))
     evidence = _ERRORS_IN_A_DAY * days * (rows > 0)
@@ -102,4 +107,9 @@ def fit_numbers(
         bounds=[(-_MOST_SIZES, _MOST_SIZES)] * len(start),
         options={"maxiter": _MOST_ITERATIONS, "maxfun": _MOST_ITERATIONS},
     )
-    return dict(zip(unknowns, values_of(found.x.reshape(len(unknowns), -1)), strict=True))
+    parts = found.x.reshape(len(unknowns), -1)
+    now = values_of(parts)
+    parts[:, :1] *= np.where(is_fixed, 1, _SHARED_LASTS)
+    parts[:, 1:] *= np.where(is_fixed, 1, _OWN_LASTS)
+    later = values_of(parts)
+    return dict(zip(unknowns, now, strict=True)), dict(zip(unknowns, later, strict=True))

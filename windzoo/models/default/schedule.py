@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from windzoo.baselines.pretrained.group import LONGEST_HISTORY
 from windzoo.data.plant import Plant
 from windzoo.data.quality import learn_kind
 from windzoo.registry import Range
@@ -70,6 +71,8 @@ def training(plant: Plant, horizon: int) -> dict[str, Any]:
     few_days = _FEW_DAYS_WITH_WEATHER if plant.known else _FEW_DAYS_FROM_HISTORY
     if plant.has_target.sum() * plant.step < few_days * DAY:
         settings |= {"members": 1, "stack": None}
+        if not plant.known and plant.step < DAY:
+            settings["lookback"] = LONGEST_HISTORY  # the last days must stand in for a climate
     return settings
 
 
