@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from pretraining.simulation import log_uniform
-from windzoo.baselines.pretrained.features import LONGEST_LEAD, features
-from windzoo.baselines.pretrained.group import LONGEST_HISTORY, MOST_STANDBY, Group
+from windzoo.baselines.pretrained.features import LONGEST_LEAD, TRAINED_LOOKBACK, features
+from windzoo.baselines.pretrained.group import MOST_STANDBY, Group
 from windzoo.data.description.describing import describe_windows
 from windzoo.data.description.spec import Spec
 from windzoo.data.missing import drop_inputs
@@ -25,7 +25,7 @@ from windzoo.support.spans import DAY, HOUR
 _STEPS = (5, 10, 10, 15, 15, 20, 30, 60, 60)  # [min] the usual ones twice
 _TRAINING_DAYS = (3, 200)
 _PARTS_FOR_ONE_UNSEEN = 6  # at least a sixth of a plant's time is left for windows
-_DEFAULT_LOOKBACK = (128, LONGEST_HISTORY)  # [steps] the default model's: a day, within these
+_DEFAULT_LOOKBACK = (128, TRAINED_LOOKBACK)  # [steps] the default model's: a day, within these
 _TASKS = 5  # for each description of a plant
 _ROWS_IN_A_TASK = 36  # windows times sites
 _NEAR_LEADS = 5  # in a window, up to `_NEAR`, with each doubling as likely
@@ -129,7 +129,7 @@ def _examples(
 ) -> Examples:
     lookback = int(np.clip(DAY // plant.step, *_DEFAULT_LOOKBACK))
     if random.random() < _OTHER_LOOKBACK:
-        lookback = int(log_uniform(random, (1, LONGEST_HISTORY + 1)))
+        lookback = int(log_uniform(random, (1, TRAINED_LOOKBACK + 1)))
     leads = _leads(plant.step / HOUR, random)
     task = Task(lookback, int(leads.max()))
     windows = Windows(plant, task, plant.begins_at(origins))

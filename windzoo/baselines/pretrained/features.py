@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from windzoo.baselines.pretrained.group import LARGEST, LONGEST_HISTORY, MOST_STANDBY, Group
+from windzoo.baselines.pretrained.group import LARGEST, MOST_STANDBY, Group
 from windzoo.data.description.envelope import TERMS
 from windzoo.support.numerics.arrays import (
     is_present,
@@ -24,6 +24,7 @@ from windzoo.support.numerics.arrays import (
 from windzoo.support.spans import DAYS_IN_YEAR
 
 LONGEST_LEAD = 240.0  # [h] by then the weather is forgotten, and later leads count as this one
+TRAINED_LOOKBACK = 288  # [steps] the longest in pretraining
 
 _DAY = 24  # [h]
 # [h] A reading's weight in a trailing mean falls by a factor of e in each. They double, from
@@ -194,7 +195,7 @@ def _neighbours(group: Group, series: _Series, latest: Any, xp: Any) -> list[Any
 def _constants(group: Group) -> np.ndarray:
     """(site, feature) The sites' facts, the step, and the length of the history."""
     times = _LOG_GAIN * np.log([group.step, group.step * group.lookback / _DAY])
-    shape = np.r_[times, group.lookback / LONGEST_HISTORY]
+    shape = np.r_[times, group.lookback / TRAINED_LOOKBACK]
     return single(np.c_[group.facts, np.tile(shape, (len(group.sites), 1))])
 
 

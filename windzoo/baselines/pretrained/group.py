@@ -9,11 +9,13 @@ import numpy as np
 
 from windzoo.data.description.envelope import Envelope
 from windzoo.data.description.spec import Spec
-from windzoo.physics.equipment import SOLAR
+from windzoo.physics.equipment import SOLAR, WIND
 from windzoo.support.numerics.arrays import single
 from windzoo.support.spans import DAY_NS, HOUR_NS, YEAR_NS
 
-LONGEST_HISTORY = 288  # [steps] the longest default lookback; older steps are not read
+# [steps] Older ones are not read.
+# For wind it is more than in training; chosen on validation periods.
+LONGEST_HISTORY = {WIND: 500, SOLAR: 288}
 LARGEST = 1e18  # a reading beyond this is none
 MOST_STANDBY = 0.05  # of full output: more than any idle plant draws
 
@@ -65,7 +67,7 @@ class Group:
         return cls(
             sites=chosen,
             step=spec.step / HOUR_NS,
-            lookback=min(spec.lookback, LONGEST_HISTORY),
+            lookback=min(spec.lookback, LONGEST_HISTORY[kind]),
             leads=spec.task.delay + spec.task.gap + 1 + np.arange(spec.horizon),
             full=single(spec.sign * full[chosen]),
             limits=single(limits[:, chosen]),

@@ -14,6 +14,7 @@ import pandas as pd
 from windzoo.baselines.pretrained.group import LONGEST_HISTORY
 from windzoo.data.plant import Plant
 from windzoo.data.quality import learn_kind
+from windzoo.physics.equipment import WIND
 from windzoo.registry import Range
 from windzoo.support.spans import DAY, YEAR_NS
 
@@ -72,7 +73,8 @@ def training(plant: Plant, horizon: int) -> dict[str, Any]:
     if plant.has_target.sum() * plant.step < few_days * DAY:
         settings |= {"members": 1, "stack": None}
         if not plant.known and plant.step < DAY:
-            settings["lookback"] = LONGEST_HISTORY  # the last days must stand in for a climate
+            # The last days must stand in for a climate.
+            settings["lookback"] = LONGEST_HISTORY[learn_kind(plant) or WIND]
     return settings
 
 
