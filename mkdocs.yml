@@ -55,6 +55,7 @@ nav:
       - Weather: weather.md
       - Sites and availability: side-files.md
       - Backtests and scores: backtesting.md
+      - A new plant: new-plant.md
       - Daily operation: operation.md
       - Bids: bids.md
       - Missing inputs: missing-inputs.md

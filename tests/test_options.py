@@ -45,7 +45,7 @@ def test_a_saved_forecaster_keeps_all_options_but_where_it_ran(tmp_path):
     forecaster.fit(wind_plant(days=5)).save(tmp_path / "model")
     with zipfile.ZipFile(tmp_path / "model") as archive:
         stored = json.loads(archive.read("forecaster.json"))["options"]
-    assert set(stored) == set(declarations(Options)) - {"jobs", "cluster"}
+    assert set(stored) == set(declarations(Options)) - {"jobs", "cluster", "start_from"}
     assert stored["data_delay"] == "1h"
 
 

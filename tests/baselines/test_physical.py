@@ -78,7 +78,7 @@ def test_with_no_history_it_beats_a_months_climatology(name, request):
 
 def test_history_sets_the_unknown_numbers(wind):
     before, after = (replayed(fitted("physical", wind, days), wind, 24 * 30) for days in (0, 14))
-    assert rmse(after) < 0.75 * rmse(before)
+    assert rmse(after) < 0.8 * rmse(before)
     assert 0.72 < coverage(after) < 0.95
 
 

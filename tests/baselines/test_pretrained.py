@@ -181,8 +181,8 @@ def test_a_stored_forecast_is_the_same_without_the_shipped_weights(kind, monkeyp
         ({"step": pd.Timedelta("1min").value}, "steps of 1min.*from 5min to 1h"),
         ({"step": pd.Timedelta("2h").value}, "Resample"),
         ({"roles": {"power": "wind_speed"}}, "only for a plant's output"),
-        ({"kind": None}, "unknown kind"),
-        ({"kind": "solar"}, "days and nights"),
+        ({"kind": None, "equipment": (), "measured_days": np.zeros(2)}, "unknown kind"),
+        ({"kind": "solar", "equipment": ()}, "days and nights"),
         (vars(Spec.from_arrays(np.eye(3)[..., None], np.arange(3.0))), "make_windows"),
     ],
 )

@@ -92,7 +92,7 @@ class HeldBack:
     usual: Forecasts
     usual_rows: int
     clock: np.ndarray
-    issued: np.ndarray
+    issued: np.ndarray = field(default_factory=lambda: np.empty(0, np.int64))
     bears_gaps: bool = True
     trials: Trials = field(default_factory=dict)
 

@@ -24,5 +24,5 @@ def test_the_export_equals_predict(name, make, tmp_path):
 
 def test_another_estimator_names_those_that_export(tmp_path):
     model = windzoo.Forecaster("persistence", horizon=2).fit(wind_plant(days=5))
-    with pytest.raises(windzoo.WindzooError, match="ridge and boosted_trees"):
+    with pytest.raises(windzoo.WindzooError, match="ridge, boosted_trees and physical"):
         model.export(tmp_path / "export")
