@@ -170,3 +170,48 @@ def test_it_is_stored_whole(solar, tmp_path):
     forecaster.save(tmp_path / "model")
     again = windzoo.load(tmp_path / "model")
     pd.testing.assert_frame_equal(replayed(again, solar, 1200), replayed(forecaster, solar, 1200))
+
+
+@pytest.mark.parametrize(
+    ("name", "value"), [("wind_speed_kt", 8 / 0.514444), ("wind_speed_100m_kmh", 8 * 3.6)]
+)
+def test_a_unit_at_the_end_of_a_name_counts(name, value):
+    wanted = first_day(steady(8.0))["forecast"]
+    assert np.allclose(first_day(steady(value, name))["forecast"], wanted, atol=1)
+
+
+def test_a_later_header_in_another_unit_than_was_assumed_is_refused():
+    with pytest.raises(windzoo.WindzooError, match="km/h"):
+        later = steady(28.8, "wind_speed_100m (km/h)")
+        runs = replace(later.weather[0], names=(SPEED,), units={SPEED: "km/h"})
+        fitted("physical", steady(8.0), 0).predict(replace(later, weather=(runs,)).rows(0, 4))
+
+
+def test_what_an_idle_plant_draws_does_not_turn_its_sign():
+    rows = wind_rows(8)
+    rows.loc[: 24 * 7, [SPEED, "power"]] = np.random.default_rng(0).uniform(
+        (1, -5), (2, -3), (169, 2)
+    )
+    rows.loc[24 * 7 + 1 :, SPEED] = np.linspace(10, 12, 23)
+    plant = plant_of(rows, SPEED)
+    assert replayed(fitted("physical", plant, 7), plant, 24 * 7)["forecast"].mean() > CAPACITY / 2
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [(lambda ghi: np.roll(ghi, 9), "at night"), (lambda ghi: ghi / 1000, "unit")],
+)
+def test_sunshine_that_does_not_fit_the_sun_is_named(change, words):
+    rows = solar_rows(2).assign(power=np.nan)
+    plant = plant_of(rows.assign(ghi=change(rows["ghi"])), "ghi")
+    with pytest.warns(windzoo.WindzooWarning, match=f"Do not trust.*{words}"):
+        windzoo.Forecaster("physical", horizon=24).fit(plant).predict(plant)
+
+
+def test_daily_energy_needs_no_zone():
+    rows = solar_rows(30).set_index("time")[["power", "ghi"]].resample("1D").sum()[:30]
+    rows = rows.tz_localize(None).reset_index().assign(site="S", ghi=rows["ghi"].to_numpy() / 24)
+    plant = plant_of(rows, "ghi", capacity=24 * CAPACITY)
+    options = {"test_from": plant.times[0], "horizon": 1, "jobs": 1}
+    table = windzoo.backtest(plant, "physical", **options).forecasts
+    assert table["forecast"].sum() == pytest.approx(table["observed"].sum(), rel=0.15)

@@ -75,8 +75,8 @@ def test_with_no_weather_it_starts_from_the_pretrained_weights(tmp_path):
     assert rmse(table) < 1.1 * table["observed"].std()
 
 
-def test_with_no_facts_either_the_error_names_both_ways_out():
-    with pytest.raises(windzoo.WindzooError, match="too little history.*capacity"):
+def test_with_no_facts_either_the_error_names_them():
+    with pytest.raises(windzoo.WindzooError, match="no history.*capacity"):
         fitted("default", plant_of(wind_rows(3), SPEED, capacity=None), 0)
 
 

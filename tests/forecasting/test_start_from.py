@@ -83,3 +83,20 @@ def test_noise_alone_hardly_moves_a_model():
     drift = Drift.fit(mean, knots, np.array([0.1, 0.5, 0.9]), observed, np.arange(30))
     assert np.abs(drift.gain - 1).max() < 0.03
     assert drift.spread == pytest.approx(1, abs=0.05)
+
+
+def test_a_lone_site_with_no_name_is_known_by_its_values(rows):
+    plant = windzoo.read(rows.drop(columns="site"), target="power", known=SPEED)
+    options = {"test_from": "2024-03-01", "references": "none", "jobs": 1}
+    with pytest.raises(windzoo.WindzooError, match="later rows"):
+        windzoo.backtest(plant, start_from=fitted("ridge", plant, 100), **options)
+
+
+def test_the_first_days_model_hands_on_its_facts(rows):
+    weather = rows[["time", SPEED]]
+    first = windzoo.Forecaster("physical", horizon=24).fit(
+        windzoo.read(weather=weather, capacity=900)
+    )
+    export = rows[["time", "power"]][: 24 * 5].rename(columns={"power": "Output [kW]"})
+    new = windzoo.Forecaster(start_from=first).fit(windzoo.read(export, weather=weather))
+    assert new.fitted_.spec.capacity.tolist() == [900]

@@ -12,6 +12,7 @@ from windzoo.data.strays import without_strays
 from windzoo.support.spans import DAY
 
 _TAIL = 0.02  # of the readings at each end, which a few wild ones cannot fill
+_MOST_STANDBY = 0.05  # of the capacity
 _DOMINANCE = 5  # a plant at rest draws a few percent of its rating: far under a fifth
 
 
@@ -25,6 +26,8 @@ def production_sign(plant: Plant) -> int:
         return 1
     # Distinct values, since a logger's code for a fault is one value however often it comes.
     lowest, highest = np.quantile(np.unique(readings), [_TAIL, 1 - _TAIL])
+    if plant.capacity is not None and -lowest < _MOST_STANDBY * np.fmin.reduce(plant.capacity):
+        return 1  # a calm or a dark first week
     return -1 if -lowest > _DOMINANCE * max(highest, 0) else 1
 
 

@@ -15,7 +15,11 @@ from windzoo.data.description.spec import Spec
 from windzoo.support.spans import HOUR_NS, SECOND_NS
 from windzoo.support.units import parse_unit
 
-_METRES_A_SECOND = {"km/?h|kph": 1 / 3.6, "kn|kts?|knots?": 0.514444, "mp/?h": 0.44704}
+_METRES_A_SECOND = {"km[/_]?hr?|kph": 1 / 3.6, "kn|kts?|knots?": 0.514444, "mp/?h": 0.44704}
+_LAST_WORD = re.compile(r"[\W_\d](km[/_]?hr?|[a-z]+)\W*$")
+_PER_SQUARE_CM = re.compile(r"j/cm\W*[2²]", re.IGNORECASE)
+_CM2_IN_A_M2 = 10_000
+_OKTAS = re.compile("o[ck]ta|achtel", re.IGNORECASE)
 _HEIGHTS = (2, 300)  # [m] a number in a name that lies outside is no height
 _GUST = re.compile("gust|böe|max", re.IGNORECASE)
 _SUNSHINE = re.compile("irrad|radiation|strahlung|insolation|ghi|ssrd|dswrf", re.IGNORECASE)
@@ -145,6 +149,8 @@ class Weather:
         for at, name in enumerate(self.names):
             if not _CLOUD.search(name) or _ONE_LAYER.search(name):
                 continue
+            if _OKTAS.search(name + self.units.get(name, "")):
+                return Variable((at,), 1 / _MOST_OKTAS)
             if self.units.get(name) == "%" or self.means.get(at, 0) > _MOST_OKTAS:
                 return Variable((at,), 1 / 100)
             if self.means.get(at, np.inf) <= 1 and self.scales[at] <= 1:
@@ -170,7 +176,8 @@ class Weather:
         return _first(role.with_role(self.names, self.roles, role.PRESSURE))
 
     def _speed_factor(self, name: str) -> float:
-        unit = self.units.get(name, "").lower()
+        last_word = _LAST_WORD.search(name.lower())  # as in wind_speed_kt
+        unit = self.units.get(name, last_word[1] if last_word else "").lower()
         factors = (
             factor for words, factor in _METRES_A_SECOND.items() if re.fullmatch(words, unit)
         )
@@ -186,6 +193,10 @@ class Weather:
         if unit is not None and unit.per_area:
             return unit.size * HOUR_NS / self.step if unit.is_energy else unit.size
         from_joules = SECOND_NS / self.step
+        if _PER_SQUARE_CM.search(name):
+            adds_up = self.roles.get(name) in (role.ENERGY, role.RUNNING_TOTAL)
+            # Unless it is known to be a sum, it keeps its hourly size at any step.
+            return _CM2_IN_A_M2 * (from_joules if adds_up else SECOND_NS / HOUR_NS)
         if at not in self.means:
             adds_up = self.roles.get(name) == role.RUNNING_TOTAL or _IN_JOULES.search(name)
             return from_joules if adds_up else 1.0

@@ -10,6 +10,7 @@ from windzoo.data.description.spec import Spec
 from windzoo.physics.equipment import KINDS, SOLAR, WIND
 from windzoo.physics.turbine import USUAL_HUB_HEIGHT
 from windzoo.support.errors import listed
+from windzoo.support.spans import DAY_NS
 
 _NO_OUTPUT = (roles.WIND_SPEED, roles.IRRADIANCE, roles.TEMPERATURE, roles.PRESSURE, roles.ANGLE)
 _LOWEST_HUB = 40.0  # [m] wind is forecast so high up only for turbines
@@ -48,7 +49,8 @@ def lacking(spec: Spec) -> str | None:
     if SOLAR in kinds and weather.irradiance() is None and weather.cloud() is None:
         return (
             "It needs a forecast of the global horizontal irradiance, or of the cloud cover in %, "
-            f"and finds none among {listed(spec.known)}. Name it with --role COL=irradiance."
+            f"and finds none among {listed(spec.known)}. Name it with --role COL=irradiance, "
+            "or write [%] in the header of the cloud cover."
         )
     if (unsized := np.isnan(full_output(spec))).any():
         return (
@@ -75,7 +77,8 @@ def full_output(spec: Spec) -> np.ndarray:
 
 def places(spec: Spec) -> tuple[np.ndarray, np.ndarray] | None:
     """(site,) The latitudes, and noon as a fraction of the day: as stated, or else as learned."""
-    if spec.coordinates is not None and spec.geographic and spec.zoned:
+    knows_the_hour = spec.zoned or (spec.step or 0) >= DAY_NS  # a whole day needs none
+    if spec.coordinates is not None and spec.geographic and knows_the_hour:
         latitude, longitude = np.transpose(spec.coordinates)
         return np.nan_to_num(latitude), (0.5 - np.nan_to_num(longitude) / 360) % 1
     if spec.envelope is None:

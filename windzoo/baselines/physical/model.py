@@ -114,6 +114,13 @@ class Physics:
         parts = [self._conditions(group, inputs, xp)["present"] for group in self.groups]
         return self._in_order(parts, xp)
 
+    def doubt(self, inputs: Mapping[str, np.ndarray]) -> str | None:
+        """What is wrong with the forecast sunshine, if the sun's position tells against it."""
+        for group in self.groups:
+            if isinstance(group.equations, solar.SolarSites):
+                return group.equations.doubt(inputs["known"][:, :, group.sites], inputs["clock"])
+        return None
+
     def to_dict(self) -> dict[str, Any]:
         """As plain lists."""
         groups = [

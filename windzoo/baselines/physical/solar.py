@@ -56,6 +56,12 @@ _TWILIGHT = 10.0  # [W/m²] in less of a clear sky, the index is mostly noise
 # Where the weather is missing: the sky of the middle latitudes.
 _USUAL_INDEX = 0.65
 _SPREAD_OF_LOGITS = 1.3
+# No sound forecast is so dim for so long, or puts so much of its sunshine in the night.
+_DIMMEST = 0.01  # of the clear sky
+_HOURS_TO_TELL = 4
+_DAYLIGHT = 100.0  # [W/m²]
+_MOST_AT_NIGHT = 0.05
+_NIGHT = -0.1  # the sine of the sun's height
 # Kasten and Czeplak (1980), Solar Energy 24(2): k = 1 - 0.75 cover^3.4.
 _OVERCAST_LOSS = 0.75
 _CLOUD_EXPONENT = 3.4
@@ -156,6 +162,22 @@ class SolarSites:
         noise = xp.sqrt(conditions["novelty"] * _UNKNOWN_GAIN**2 + np.exp(2 * numbers["noise"]))
         scale = (conditions["possible"] * xp.exp(gain))[..., None]
         return xp.maximum(output, 0.0) * scale * xp.exp(noise[..., None] * scores)
+
+    def doubt(self, known: np.ndarray, clock: np.ndarray) -> str | None:
+        """What is wrong with the irradiance of these windows, and what to check."""
+        if self.irradiance is None:
+            return None
+        forecast = self.irradiance.read(known[:, -clock.shape[1] :], np)
+        heights = self._heights(clock[..., :1] - self.noon, clock[..., 1:], np)
+        clear = np.where(np.isnan(forecast), 0, panel.clear_ground(heights).mean(axis=-1))
+        forecast = np.nan_to_num(forecast).clip(0)
+        hours = self.step / HOUR_NS * np.count_nonzero(clear > _DAYLIGHT) / clear.shape[-1]
+        at_night = forecast[heights.max(axis=-1) < _NIGHT].sum()
+        if at_night > _MOST_AT_NIGHT * forecast.sum() and forecast.max() > _DAYLIGHT:
+            return "shines at night. Check --location, --timezone and --weather-timezone"
+        if hours >= _HOURS_TO_TELL and forecast.sum() < _DIMMEST * clear.sum():
+            return "is next to nothing by day. Check its values, and state its unit in its header"
+        return None
 
     def _heights(self, since_noon: Any, year: Any, xp: Any) -> Any:
         """(window, step, site, moment) The sine of the sun's height, across each interval."""

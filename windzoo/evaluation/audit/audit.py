@@ -81,6 +81,11 @@ def audit(
         raise WindzooError("Give either a function of the plant, or options such as model=.")
     models = options.pop("model", DEFAULT_MODEL)
     parsed = parse_options(options, ["model", *_READING_OPTIONS])
+    if parsed.start_from is not None:
+        raise WindzooError(
+            "An audit trains on data that it has changed, and cannot change what the model of "
+            "--start-from has seen. Leave that out, and give the model's options."
+        )
     files = None
     if not isinstance(plant, Plant):
         files = Files(plant, reading)

@@ -25,6 +25,8 @@ from windzoo.evaluation.scoring.rows import Rows, flagged
 from windzoo.forecasting.delivery.delivery import Delivery
 from windzoo.forecasting.forecaster import inherited, opened
 from windzoo.forecasting.new_plant.sites import new_sites, with_forecast_sites
+from windzoo.forecasting.starting.choosing import with_facts_of
+from windzoo.forecasting.starting.relation import check_hindsight, is_same_plant
 from windzoo.options import DEFAULT_MODEL, check_whole_number, parse_options
 from windzoo.support.errors import WindzooError, warn
 from windzoo.support.spans import DAY, Steps, format_span, parse_steps
@@ -68,10 +70,15 @@ def backtest(
     if lender is not None:
         options = options | inherited(lender, {"model": models, **options})
         models = options.pop("model", models)
+    is_lenders_plant = lender is not None and is_same_plant(lender.fitted_, plant)
+    if lender is not None and is_lenders_plant:
+        plant = with_facts_of(lender.fitted_.spec, plant)
     task, fixed = fixed_task(plant, parse_options(options, ["models", "references"]))
     delivery = Delivery.parse(plant, task, fixed)
     plant = _with_last_horizon(plant, task)
     stages = plan(plant, task, test_from, every, refit)
+    if lender is not None and is_lenders_plant:
+        check_hindsight(lender.fitted_, plant.rows(0, stages[0].stop), is_its_own=True)
     notes = _notes(plant, task, stages) + _notes_on_sites(plant, stages)
     plant = with_forecast_sites(plant, stages[-1].stop)
     notes += _notes_on_costs(delivery, plant, task, stages)

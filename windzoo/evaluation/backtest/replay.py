@@ -24,6 +24,7 @@ from windzoo.forecasting.delivery.table import forecast_table
 from windzoo.forecasting.fitted import Fitted
 from windzoo.forecasting.live.readiness import written
 from windzoo.forecasting.live.season import new_season
+from windzoo.forecasting.live.sunshine import unlikely_sunshine
 from windzoo.options import ComputeOptions, Options, as_keywords
 from windzoo.reading.side_files.cost_file import read_costs
 from windzoo.registry import Training
@@ -160,8 +161,9 @@ def _one_stage(plant: Plant, setup: Setup, stage: Stage) -> Replay:
         raise placed from None
     known = with_providers(with_sites(plant, fitted.spec.sites), fitted.spec.providers)
     table = forecast_table(fitted, setup.options, known, stage.issued, observed=True)
-    if not setup.reference and (message := new_season(fitted, known, stage.issued)):
-        warned.append(message)
+    for check in () if setup.reference else (new_season, unlikely_sunshine):
+        if message := check(fitted, known, stage.issued):
+            warned.append(message)
     facts = {**facts_of(fitted), "seconds": time.perf_counter() - began}
     trials = (
         try_providers(fitted, setup.options, known, stage.issued) if setup.tries_providers else []

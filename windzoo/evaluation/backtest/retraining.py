@@ -52,7 +52,7 @@ def reading_like(spec: Spec, plant: Plant) -> Plant:
         )
     if spec.restricted and not plant.availability:
         warn("The old model was trained with --availability, and none is given now.")
-    if set(plant.sites) - set(spec.sites):
+    if set(plant.sites) - set(spec.sites) and len(plant.sites) + len(spec.sites) > 2:
         warn("The data has new sites, so capacities and coordinates must come from --site-file.")
         return plant
     return with_facts_of(spec, plant)

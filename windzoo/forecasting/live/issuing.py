@@ -15,6 +15,7 @@ from windzoo.forecasting.live.aligning import align
 from windzoo.forecasting.live.header_units import check_units
 from windzoo.forecasting.live.max_age import Limits, within_age
 from windzoo.forecasting.live.season import new_season
+from windzoo.forecasting.live.sunshine import unlikely_sunshine
 from windzoo.forecasting.live.unprepared import warn_if_inputs_are_missing
 from windzoo.forecasting.live.weather import check_weather, in_trained_units
 from windzoo.options import TimingOptions
@@ -73,8 +74,9 @@ def prepare(
     readiness.check_measurements(plant, task, fitted.quality, issued)
     if fitted.calibration.fallback is None and not limits.fallback:
         warn_if_inputs_are_missing(fitted.windows(plant, np.array([issued])))
-    if message := new_season(fitted, plant, np.array([issued])):
-        warn(message)
+    for check in (new_season, unlikely_sunshine):
+        if message := check(fitted, plant, np.array([issued])):
+            warn(message)
     if issued < fitted.trained_until and (spec.measured_days is None or spec.measured_days.any()):
         warn(
             f"The model was trained on data up to {readiness.written(plant, fitted.trained_until)}"

@@ -102,8 +102,19 @@ def _checks(blank: Plant, spec: Spec, end: int) -> Quality:
         peak=np.nan_to_num(spec.peak),
         noon=None if spec.envelope is None or spec.kind is None else 24 * spec.envelope.noon,
         end=end,
-        weather=WeatherChecks(_usual_limits(blank), units),
+        weather=WeatherChecks(_usual_limits(blank), _assumed_units(blank) | units),
     )
+
+
+def _assumed_units(plant: Plant) -> dict[str, str]:
+    """Those of variables with none, so that a later header which states another is noticed."""
+    weather = Weather(plant.known, plant.roles, {}, plant.step.value)
+    assumed = [(wind, "m/s") for wind in weather.winds()]
+    if sunshine := weather.irradiance():
+        assumed.append((sunshine, "W/m2"))
+    return {
+        plant.known[at]: unit for each, unit in assumed if each.factor == 1 for at in each.sources
+    }
 
 
 def _usual_limits(plant: Plant) -> dict[Names, Limits]:

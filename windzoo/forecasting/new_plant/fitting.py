@@ -50,6 +50,8 @@ def fit_to_facts(
     elif _suits_pretrained(with_history := replace(spec, task=task)) and not spec.known:
         estimator = ZeroShot(with_history)
         note(f"With no history to train on, {entry.name} rests on its pretrained weights alone.")
+    elif spec.known and not plant.has_target.any():
+        raise WindzooError(f"With no history, {entry.name} rests on the physical model. {lacking}")
     else:
         raise WindzooError(f"{too_little} The physical model needs no history. {lacking}")
     spec = estimator.spec

@@ -38,6 +38,7 @@ def choose_way(old: Fitted, plant: Plant, entry: Entry, task: Task, same_options
         )
     relation.check_hindsight(old, plant)
     if isinstance(old.estimator, Untrained):
+        note("The model of --start-from has no trained weights, so only its options are taken.")
         return Way.AFRESH
     if relation.is_same_plant(old, plant):
         with quietly():
@@ -61,7 +62,7 @@ def choose_way(old: Fitted, plant: Plant, entry: Entry, task: Task, same_options
 
 def with_facts_of(spec: Spec, plant: Plant) -> Plant:
     """A model's own plant, with the capacities, places and equipment that it does not state."""
-    rows = [spec.sites.index(site) for site in plant.sites]
+    rows = [0] if len(spec.sites) == 1 else [spec.sites.index(site) for site in plant.sites]
     if plant.capacity is None and np.isfinite(spec.capacity).any():
         plant = replace(plant, capacity=spec.capacity[rows])
     if not plant.equipment and spec.equipment:

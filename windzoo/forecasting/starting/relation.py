@@ -14,7 +14,7 @@ from windzoo.forecasting.live.readiness import written
 from windzoo.support.errors import WindzooError, quietly, warn
 from windzoo.support.spans import DAY_NS
 
-_SAME_MEAN = 0.03  # of the target's scale: a corrected export differs by less
+_SAME_MEAN = 0.01  # of the target's scale: a corrected export differs by less
 _SAME_PEAK = (0.25, 1.5)  # of that of training: a month may be calm, and a plant may grow
 _NEARLY_ALL = 0.02  # of the training span may be cut from the start of a later export
 
@@ -25,6 +25,10 @@ def is_same_plant(old: Fitted, plant: Plant) -> bool:
     Names alone do not show it: two plants' exports often have the same columns.
     """
     spec = old.spec
+    if not days_of_training(
+        old
+    ).any():  # it has only facts, and may have guessed a lone site's name
+        return set(plant.sites) == set(spec.sites) or len(plant.sites) == len(spec.sites) == 1
     if (
         set(plant.sites) != set(spec.sites)
         or plant.variables[0] != spec.variables[0]
@@ -64,16 +68,19 @@ def days_since_training(old: Fitted, aligned: Plant) -> np.ndarray:
     return measured_days(aligned.rows(int(aligned.index_at(np.array(old.spec.end))), len(aligned)))
 
 
-def check_hindsight(old: Fitted, plant: Plant) -> None:
-    """Refuse a model that has seen these sites' future, and warn of one that has seen another's."""
-    if old.trained_until <= plant.end.value:
+def check_hindsight(old: Fitted, plant: Plant, is_its_own: bool = False) -> None:
+    """Refuse a model that has seen these sites' future, and warn of one that has seen another's.
+
+    A lone site has no name to tell it by, but the caller may know that it `is_its_own`.
+    """
+    if old.trained_until <= plant.end.value or not days_of_training(old).any():
         return
     found = (
         f"The model of --start-from was trained on data up to {written(plant, old.trained_until)}, "
         f"and this data ends at {written(plant, plant.end.value)}."
     )
     is_named = plant.sites != (plant.target,)
-    if is_named and set(plant.sites) & set(old.spec.sites):
+    if is_its_own or (is_named and set(plant.sites) & set(old.spec.sites)):
         raise WindzooError(
             f"{found} It has seen these sites' later rows. Start from an earlier model, or give "
             "later data."
