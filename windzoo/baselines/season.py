@@ -14,7 +14,7 @@ from windzoo.support.numerics.arrays import looked_up, single, zero_if_missing
 from windzoo.support.spans import DAY_NS, DAYS_IN_YEAR, YEAR_NS
 
 _WEEKS = 52
-# From where on time counts as unseen, and from where wholly so. Chosen on validation periods.
+# From where on time counts as unseen, and from where wholly so. Set by judgement.
 _DAYS_APART = (5, 40)
 _DEGREES_APART = (1, 12)  # of the sun's declination
 

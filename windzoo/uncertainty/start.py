@@ -20,7 +20,7 @@ from windzoo.data.quantiles import mean_weights
 from windzoo.support.numerics.arrays import is_present, single
 
 # Of the model's own share, this much goes to physics in a wholly new season, and the band is this
-# much wider. Chosen on validation periods.
+# much wider. Set by judgement, and checked on validation periods.
 _LOST_TO_NEW_SUN = 0.7
 _LOST_TO_NEW_WEATHER = 0.2
 _WIDER_IN_NEW_WEATHER = 0.3

@@ -19,7 +19,7 @@ from windzoo.data.quantiles import probits
 from windzoo.support.numerics.arrays import single
 
 _LEVELS = single([0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95])
-_ERRORS_IN_A_DAY = 2.0  # that are independent; chosen on validation periods
+_ERRORS_IN_A_DAY = 2.0  # that are independent; checked on validation periods
 # Of each part, so much holds in another season. Chosen on validation periods.
 _SHARED_LASTS = 0.5
 _OWN_LASTS = 0.75

@@ -17,8 +17,7 @@ from windzoo.forecasting.starting import relation
 from windzoo.registry import Entry
 from windzoo.support.errors import WindzooError, note, quietly
 
-# On validation periods, a full fit gained under 1% from a quarter more data.
-_FEW_NEW_ROWS = 0.25
+_FEW_NEW_ROWS = 0.25  # of the old ones, by judgement: a full fit gains little from fewer
 
 
 class Way(Enum):
