@@ -194,9 +194,9 @@ class Weather:
             return unit.size * HOUR_NS / self.step if unit.is_energy else unit.size
         from_joules = SECOND_NS / self.step
         if _PER_SQUARE_CM.search(name):
-            adds_up = self.roles.get(name) in (role.ENERGY, role.RUNNING_TOTAL)
+            is_sum = self.roles.get(name) in (role.ENERGY, role.RUNNING_TOTAL)
             # Unless it is known to be a sum, it keeps its hourly size at any step.
-            return _CM2_IN_A_M2 * (from_joules if adds_up else SECOND_NS / HOUR_NS)
+            return _CM2_IN_A_M2 * (from_joules if is_sum else SECOND_NS / HOUR_NS)
         if at not in self.means:
             adds_up = self.roles.get(name) == role.RUNNING_TOTAL or _IN_JOULES.search(name)
             return from_joules if adds_up else 1.0
