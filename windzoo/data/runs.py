@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -126,3 +126,8 @@ class Runs:
             if sources is not None:
                 sources[rows] = np.where(usable, run[rows, None, None, None], sources[rows])
             run[rows] -= 1
+
+
+def stated_units(weather: Iterable[Runs]) -> dict[str, str]:
+    """By name, the units of those variables whose headers state one."""
+    return {name: unit for runs in weather for name, unit in runs.units.items() if unit}

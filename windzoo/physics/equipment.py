@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 WIND = "wind"
 SOLAR = "solar"
@@ -39,3 +40,9 @@ class Equipment:
     def __post_init__(self) -> None:
         if self.power_curve is not None:  # JSON gives lists
             object.__setattr__(self, "power_curve", tuple(map(tuple, self.power_curve)))
+
+
+def with_kinds(stated: Sequence[Equipment], kinds: Sequence[str | None]) -> tuple[Equipment, ...]:
+    """Each site's equipment with this kind. `stated` is empty where nothing is."""
+    equipment = stated or [Equipment()] * len(kinds)
+    return tuple(replace(own, kind=kind) for own, kind in zip(equipment, kinds, strict=True))

@@ -86,11 +86,6 @@ class WindSites:
             curves=single(curves),
         )
 
-    @property
-    def driver(self) -> Variable:
-        """The variable without which it knows only the usual output."""
-        return self.speed
-
     def conditions(self, known: Any, clock: Any, xp: Any) -> dict[str, Any]:
         """(window, step, site) All that `shares` needs of the inputs, by name."""
         horizon = clock.shape[1]

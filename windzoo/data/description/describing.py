@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,10 +18,11 @@ from windzoo.data.description.stand_ins import StandIns
 from windzoo.data.plant import Plant
 from windzoo.data.quality import Quality
 from windzoo.data.quality.kinds import common_kind, learn_kinds
+from windzoo.data.runs import stated_units
 from windzoo.data.sign import production_sign, with_positive_production
 from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
-from windzoo.physics.equipment import Equipment
+from windzoo.physics.equipment import with_kinds
 from windzoo.support.errors import listed, note, warn
 from windzoo.support.spans import DAY
 
@@ -68,7 +68,6 @@ def describe_windows(
         weather = _describe_weather(windows, stated["known"], stated["roles"], sign)
     curve = weather.power_curve or statistics.best_power_curve("past", past_plan, past, production)
     months = plant.times_from(plant.begins_at(windows.first)).month.nunique()
-    equipment = plant.equipment or (Equipment(),) * len(kinds)
 
     return Spec(
         **stated,
@@ -95,9 +94,7 @@ def describe_windows(
         end=int(plant.begins_at(np.array(stop))),
         has_seasons=months == 12,
         quality=quality.to_dict() if quality else None,
-        equipment=tuple(
-            replace(own, kind=kind) for own, kind in zip(equipment, kinds, strict=True)
-        ),
+        equipment=with_kinds(plant.equipment, kinds),
         measured_days=days,
     )
 
@@ -153,7 +150,7 @@ def _size_new_sites(
 
 def _known_units(plant: Plant, blend: Blend | None) -> dict[str, str]:
     """A blended variable is on the scale of its heaviest source."""
-    stated = {name: unit for runs in plant.weather for name, unit in runs.units.items() if unit}
+    stated = stated_units(plant.weather)
     if blend is None:
         return stated
     weights = [*blend.weights, 1.0]  # the last is that of no provider

@@ -11,7 +11,7 @@ from windzoo.data.splitting import fewest_rows
 from windzoo.data.task import Task
 from windzoo.evaluation.backtest.setups import REFERENCES
 from windzoo.forecasting.new_plant.describing import describe_facts
-from windzoo.physics.equipment import Equipment
+from windzoo.physics.equipment import with_kinds
 
 _LEFT_BY_A_LOOKBACK = 0.75  # of a short history
 
@@ -33,7 +33,5 @@ def _physics_applies(plant: Plant, task: Task) -> bool:
     if plant.capacity is None or not plant.weather:
         return False
     if plant.has_target.any():
-        equipment = plant.equipment or (Equipment(),) * len(plant.sites)
-        pairs = zip(equipment, learn_kinds(plant), strict=True)
-        plant = replace(plant, equipment=tuple(replace(own, kind=kind) for own, kind in pairs))
+        plant = replace(plant, equipment=with_kinds(plant.equipment, learn_kinds(plant)))
     return facts.lacking(describe_facts(plant, task)) is None

@@ -21,8 +21,9 @@ from windzoo.data.quality import Quality
 from windzoo.data.quality.kinds import common_kind, learn_kinds
 from windzoo.data.quality.weather.checks import Names, WeatherChecks
 from windzoo.data.quality.weather.limits import Limits, of_moments
+from windzoo.data.runs import stated_units
 from windzoo.data.task import Task
-from windzoo.physics.equipment import SOLAR, WIND, Equipment
+from windzoo.physics.equipment import SOLAR, WIND, with_kinds
 from windzoo.support.errors import quietly
 from windzoo.support.spans import DAY
 
@@ -43,7 +44,6 @@ def describe_facts(plant: Plant, task: Task) -> Spec:
     stated = stated_parts(plant, task, blend)
     weather = Weather(stated["known"], stated["roles"], stated["known_units"], plant.step.value)
     kinds = [kind or facts.kind_of_weather(weather) for kind in learn_kinds(_nameless(blank))]
-    equipment = plant.equipment or (Equipment(),) * len(plant.sites)
     capacity = statistics.capacities(plant.capacity, len(plant.sites))
 
     past_shape = (
@@ -68,9 +68,7 @@ def describe_facts(plant: Plant, task: Task) -> Spec:
         known_mean=np.zeros(known_features) if known_features else None,
         known_scale=np.ones(known_features) if known_features else None,
         kind=common_kind(kinds),
-        equipment=tuple(
-            replace(own, kind=kind) for own, kind in zip(equipment, kinds, strict=True)
-        ),
+        equipment=with_kinds(plant.equipment, kinds),
         end=plant.end.value,
         measured_days=np.zeros(len(plant.sites)),
     )
@@ -95,7 +93,7 @@ def _checks(blank: Plant, spec: Spec, end: int) -> Quality:
     """Output is checked against the capacity, and the weather against what nature allows."""
     with quietly():
         quality = Quality.fit(_nameless(blank))
-    units = {name: unit for runs in blank.weather for name, unit in runs.units.items() if unit}
+    units = stated_units(blank.weather)
     return replace(
         quality,
         kind=spec.kind,
@@ -122,8 +120,7 @@ def _usual_limits(plant: Plant) -> dict[Names, Limits]:
     day = max(DAY // plant.step, 1)
     limits = {}
     for runs in plant.weather:
-        units = {name: unit for name, unit in runs.units.items() if unit}
-        weather = Weather(runs.names, plant.roles, units, plant.step.value)
+        weather = Weather(runs.names, plant.roles, stated_units([runs]), plant.step.value)
         drivers = [(each, roles.WIND_SPEED, _USUAL_WIND) for each in weather.winds()]
         if sunshine := weather.irradiance():
             drivers.append((sunshine, roles.IRRADIANCE, _USUAL_SUNSHINE))

@@ -14,7 +14,7 @@ from windzoo.data.quality import strict_json
 from windzoo.data.quality.sensors import longest_patience
 from windzoo.data.quality.weather.faults import SOUND, trailing_mean, verdicts
 from windzoo.data.quality.weather.limits import Limits, learn_limits, with_windiest_day
-from windzoo.data.runs import ALWAYS, Runs
+from windzoo.data.runs import ALWAYS, Runs, stated_units
 from windzoo.support.spans import DAY
 
 Names = tuple[str, ...]
@@ -72,8 +72,7 @@ class WeatherChecks:
                     if np.isfinite(means).any():
                         windiest = float(np.nanquantile(means, _WINDIEST))
                         limits[names] = with_windiest_day(limits[names], windiest, len(plant) / day)
-        stated = {name: unit for runs in plant.weather for name, unit in runs.units.items() if unit}
-        return cls(limits, stated)
+        return cls(limits, stated_units(plant.weather))
 
     def to_dict(self) -> dict[str, Any]:
         """The learned state as strict JSON."""
