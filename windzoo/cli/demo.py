@@ -5,14 +5,11 @@ from typing import Annotated
 
 import typer
 
-from windzoo import sample
 from windzoo.cli.messages import say
 from windzoo.cli.options import Compute
 from windzoo.cli.outputs import check_out
-from windzoo.cli.predict import deliver
 
-MODELS = ["default", "gat_bilstm"]
-MEMBERS = 1  # half of the default ensemble, for a short wait
+STEP = "1h"  # for a short wait: the records are of 10 minutes
 HORIZON = "6h"
 TEST_FROM = "2015-01-01"
 
@@ -23,26 +20,24 @@ def demo(
         "windzoo-demo"
     ),
 ) -> None:
-    """Backtest two networks on a real wind farm, write a report, and make a forecast."""
+    """Backtest the default model on a real wind farm, and write a report and a forecast."""
     check_out(out, [], folder=True)
     say(
-        "La Haute Borne: 4 turbines of 2,050 kW (ENGIE, Etalab Open Licence 2.0).\n"
-        f"Training on January to March 2014, and forecasting January 2015, {HORIZON} ahead."
+        "La Haute Borne: 4 turbines of 2,050 kW, as hourly means (ENGIE, Etalab Open Licence 2.0).\n"
+        f"Training on 2014, then forecasting {HORIZON} ahead through the first half of 2015."
     )
 
+    from windzoo.datasets import la_haute_borne_extended
     from windzoo.evaluation.backtest.backtest import backtest
-    from windzoo.forecasting.forecaster import Forecaster
-    from windzoo.reading.read import read
+    from windzoo.support.tables import write_csv
 
-    plant = read(sample.SCADA, **sample.OPTIONS)
-    options = {"horizon": HORIZON, **compute.arguments()}
-    result = backtest(
-        plant, MODELS, test_from=TEST_FROM, settings={"default.members": MEMBERS}, **options
-    )
+    plant = la_haute_borne_extended(STEP)
+    result = backtest(plant, test_from=TEST_FROM, horizon=HORIZON, **compute.arguments())
     result.save(out)
     print(result, end="\n\n", flush=True)
 
-    say("Training on all of the sample, to forecast what follows it.")
-    forecaster = Forecaster(settings={"members": MEMBERS}, **options).fit(plant)
-    deliver(forecaster, plant, {}, out / "forecast.csv", None)
+    forecasts = result.forecasts
+    last = forecasts[forecasts["issue_time"] == forecasts["issue_time"].max()]
+    write_csv(last.drop(columns="observed"), out / "forecast.csv")
+    say(f"{out / 'forecast.csv'} holds the last forecast, as `windzoo forecast` writes one.")
     say(f"Open {out / 'report.html'} in a browser. For your own data: windzoo inspect FILE")

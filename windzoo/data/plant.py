@@ -46,6 +46,8 @@ class Plant:
         recipe: The options of `windzoo.read` that read later files in the same way.
         rows_ahead: The trailing rows of the files that hold only known variables.
         equipment: What is stated of each site's turbines or panels. Empty if nothing is.
+        faults_known: Whether the faults in its data are documented, as those of a bundled
+            sample are. Training then handles them as always, and does not warn of them.
     """
 
     start: pd.Timestamp
@@ -71,6 +73,7 @@ class Plant:
     # The units that the headers of the other measured variables state.
     past_units: dict[str, str] = field(default_factory=dict)
     equipment: tuple[Equipment, ...] = ()
+    faults_known: bool = False
 
     def __len__(self) -> int:
         return len(self.values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import warnings
+from dataclasses import replace
 
 import pandas as pd
 
@@ -12,6 +13,7 @@ from windzoo.datasets import sources
 from windzoo.reading.read import read
 from windzoo.support.errors import WindzooWarning, unknown
 from windzoo.support.files import PathLike
+from windzoo.support.spans import Span
 
 # Latitude and longitude [degrees], from configs/curation/nz_wind_farms.csv of
 # github.com/ellyess/PyVWF at commit 337f452e. The two Tararua entries, twf, share one point there.
@@ -39,6 +41,22 @@ def la_haute_borne() -> Plant:
     January to March 2014 and January 2015; the months between them are missing.
     """
     return read(sample.SCADA, **sample.OPTIONS)
+
+
+def la_haute_borne_extended(step: Span = "1h") -> Plant:
+    """The same wind farm for all of 2014 and the first half of 2015. It is bundled too.
+
+    Like any real export it has faults: gaps, outages, a frozen and a broken thermometer, and an
+    hour that is repeated each March. Each touches under 1% of the rows. They are handled as in any
+    plant, with no warning.
+
+    Args:
+        step: The length of the intervals that are averaged. The records' own is `"10min"`.
+    """
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".* stamps are repeated", WindzooWarning)
+        plant = read(sample.EXTENDED_SCADA, step=step, **sample.OPTIONS)
+    return replace(plant, faults_known=True)
 
 
 def la_haute_borne_full(folder: PathLike | None = None) -> Plant:

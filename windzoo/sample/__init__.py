@@ -8,6 +8,9 @@ from typing import Any
 SCADA = Path(__file__).with_name("scada.csv.gz")
 """Four turbines at 10 minutes, as published: January to March 2014, and January 2015."""
 
+EXTENDED_SCADA = Path(__file__).with_name("scada_extended.csv.gz")
+"""The same for all of 2014 and the first half of 2015, with only the columns of `OPTIONS`."""
+
 SITES = Path(__file__).with_name("sites.csv")
 """The turbines' coordinates and rated power [kW]."""
 
@@ -19,4 +22,4 @@ OPTIONS: dict[str, Any] = {
     "site_file": SITES,
     "unit": "kW",
 }
-"""The arguments of `windzoo.read` for the sample, and for the whole published file."""
+"""The arguments of `windzoo.read` for both samples, and for the whole published file."""

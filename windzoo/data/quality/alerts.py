@@ -27,8 +27,9 @@ def fit_checks(plant: Plant) -> Quality:
     quality = Quality.fit(plant)
     if error := capacity_error(plant, quality):
         raise WindzooError(" ".join([error, *training_changes(plant, quality)]))
-    for finding in findings(plant, quality):
-        warn(finding)
+    if not plant.faults_known:
+        for finding in findings(plant, quality):
+            warn(finding)
     return quality
 
 
