@@ -46,41 +46,50 @@ validation:
   anchors: warn
 
 nav:
-  - Start: index.md
-  - Forecasting:
-      - Command line: cli.md
+  - Getting started:
+      - Start here: index.md
+      - Installing: install.md
+      - A first solar forecast: solar.md
+      - Loading and predicting in Python: python.md
+      - Glossary: glossary.md
+  - Your data:
       - Reading files: reading.md
-      - Grid operators, meters and portals: layouts.md
+      - Files from grid operators, meters and portals: layouts.md
       - Data quality: quality.md
       - Weather: weather.md
-      - Sites and availability: side-files.md
+      - Sites, availability and submitted forecasts: side-files.md
+      - Plots: plots.md
+  - Forecasting:
       - Backtests and scores: backtesting.md
       - A new plant: new-plant.md
       - Daily operation: operation.md
-      - Bids: bids.md
-      - Missing inputs: missing-inputs.md
+      - Bids and their cost: bids.md
+      - When inputs are missing: missing-inputs.md
       - Export and serving: export.md
-  - The zoo:
-      - Plain Keras: keras.md
+  - Models:
       - The default model: default-model.md
-      - gat_bilstm: models/gat_bilstm.md
-      - gat_alstm: models/gat_alstm.md
-      - emd_bilstm_avrami: models/emd_bilstm_avrami.md
-      - s2sae_bilstm: models/s2sae_bilstm.md
-      - attention_bilstm: models/attention_bilstm.md
-      - Modern baselines: models/modern.md
       - References and classical models: baselines.md
-      - Explaining a model: explain.md
+      - Modern baselines: models/modern.md
+      - The papers' models:
+          - gat_bilstm: models/gat_bilstm.md
+          - gat_alstm: models/gat_alstm.md
+          - emd_bilstm_avrami: models/emd_bilstm_avrami.md
+          - s2sae_bilstm: models/s2sae_bilstm.md
+          - attention_bilstm: models/attention_bilstm.md
+      - Plain Keras: keras.md
       - Your own model: own-model.md
-  - Research:
-      - The benchmark: benchmark.md
-      - Benchmarks: benchmarks.md
-      - The papers, reproduced: reproduction.md
-      - Data sets: datasets.md
-      - Leak audit: audit.md
       - Tuning: tuning.md
-      - Processes and clusters: cluster.md
+      - Explaining a model: explain.md
+  - Research:
+      - Benchmarking your model: benchmark.md
+      - Measured results: benchmarks.md
+      - The papers, reproduced: reproduction.md
+      - Writing a protocol: protocol.md
+      - Leak audit: audit.md
+      - Data sets: datasets.md
   - Reference:
-      - API: api.md
+      - Command line: cli.md
+      - Python API: api.md
+      - Processes and clusters: cluster.md
       - Stored formats: formats.md
       - Architecture: architecture.md
