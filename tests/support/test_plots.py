@@ -10,3 +10,13 @@ def test_a_legend_shows_every_name_and_none_of_matplotlib_s_automatic_labels():
         plots.legend(axes)
     [legend] = figure.legends
     assert [text.get_text() for text in legend.get_texts()] == ["_north"]
+
+
+def test_long_names_keep_their_ends_and_their_legend_fits_the_figure():
+    with plots.canvas() as (figure, axes):
+        for number in range(5):
+            axes.plot([0, 1], label=f"{'a long name ' * 9}{number}")
+        plots.legend(axes)
+    [legend] = figure.legends
+    assert [text.get_text()[-1] for text in legend.get_texts()] == list("01234")
+    assert legend.get_window_extent().width < figure.bbox.width

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
@@ -11,9 +12,13 @@ import pandas as pd
 
 from windzoo.data.availability import Restriction, on_grid
 from windzoo.data.runs import Runs
+from windzoo.data.views import periods
+from windzoo.data.views.contents import Contents
+from windzoo.data.views.summary import summary
 from windzoo.physics.equipment import Equipment
 from windzoo.support.errors import WindzooError
 from windzoo.support.spans import format_span
+from windzoo.support.wording import counted
 
 Time = str | datetime
 TOTAL = "total"
@@ -25,6 +30,10 @@ class Plant:
     """A plant's data, as `windzoo.read` returns it.
 
     Row `i` of `values` is the interval that begins at `start + i * step`.
+
+    A plant is sliced by its stamps as a pandas table is, with both ends included:
+    `plant["2024-02"]`, `plant["2024-01":"2024-03"]` or `plant[:"2024-06-30 09:00"]`. The slice
+    keeps the weather runs that had arrived by its end, with all that they said of later times.
 
     Attributes:
         start: When the first interval begins: in UTC if the zone is known, else as written.
@@ -72,16 +81,74 @@ class Plant:
     past_units: dict[str, str] = field(default_factory=dict)
     equipment: tuple[Equipment, ...] = ()
 
+    __iter__ = None  # or Python would iterate by asking `__getitem__` for 0, 1, 2 and so on
+
     def __len__(self) -> int:
         return len(self.values)
 
     def __repr__(self) -> str:
         first, last = self.stamps_at(np.array([0, len(self) - 1]))
         return (
-            f"Plant({self.target!r}, {len(self.sites)} sites, {len(self):,} steps of "
+            f"Plant({self.target!r}, {counted(len(self.sites), 'site')}, {len(self):,} steps of "
             f"{format_span(self.step)} from {first} to {last}, "
             f"past={list(self.variables[1:])}, known={list(self.known)})"
         )
+
+    def _repr_html_(self) -> str:
+        first, last = self.stamps_at(np.array([0, len(self) - 1]))
+        facts = {
+            "Period": f"{first:%Y-%m-%d %H:%M} to {last:%Y-%m-%d %H:%M}" if len(self) else "none",
+            "Step": f"{format_span(self.step)}, stamped at its {self.stamps}",
+            "Steps": f"{len(self):,}",
+            "Time zone": self._zone or "not stated",
+        }
+        if self.kind:
+            facts["Kind"] = self.kind
+        if self.capacity is not None and np.isfinite(self.capacity).all():
+            facts["Capacity"] = f"{self.capacity.sum():,.7g} {self.unit or 'units'} in all"
+        if self.availability:
+            facts["Availability"] = counted(len(self.availability), "stated restriction")
+        return summary(self._contents(), facts)
+
+    def __getitem__(self, key: Time | slice) -> Plant:
+        """The plant in a period. It holds no measurement of another time, and no later run."""
+        bounds = key if isinstance(key, slice) else slice(key, key)
+        if bounds.step is not None:
+            raise WindzooError("A plant's slice takes no step. To resample, read it with --step.")
+        if key is None:
+            raise WindzooError('A plant is sliced by time, as in plant["2024-03"], not by None.')
+        first = 0
+        stop = len(self)
+        last = None
+        if bounds.start is not None:
+            begin, _ = periods.extent(bounds.start, self._zone, self.parse_time)
+            first = max(self._first_stamp_from(begin), first)
+        if bounds.stop is not None:
+            _, last = periods.extent(bounds.stop, self._zone, self.parse_time)
+            stop = min(self._first_stamp_from(last + 1), stop)
+        if first >= stop:
+            raise self._no_stamp_in(key)
+        cut = self.rows(first, stop)
+        weather = cut.weather
+        if last is not None:
+            known_until = max(last, cut.end.value)  # a stamp may name its interval's start
+            weather = tuple(runs.arrived_by(known_until) for runs in weather)
+        return replace(cut, values=cut.values.copy(), weather=weather)
+
+    def _no_stamp_in(self, key: Time | slice) -> WindzooError:
+        asked = f"in {key}"
+        if isinstance(key, slice):
+            asked = f"from {key.start or 'its start'} to {key.stop or 'its end'}"
+        first, last = self.stamps_at(np.array([0, len(self) - 1]))
+        return WindzooError(
+            f"The plant has no stamp {asked}. It has one every {format_span(self.step)} from "
+            f"{first} to {last}: choose a period within that, the earlier time first."
+        )
+
+    @property
+    def _zone(self) -> str | None:
+        """The zone of the plant's times. None if its stamps have none."""
+        return None if self.start.tz is None else self.timezone or "UTC"
 
     @property
     def target(self) -> str:
@@ -122,6 +189,42 @@ class Plant:
         """The measurements as a long table, indexed by time and site."""
         index = pd.MultiIndex.from_product([self.times, self.sites], names=["time", "site"])
         return pd.DataFrame(self.values.reshape(len(index), -1), index, list(self.variables))
+
+    def plot(
+        self,
+        ax: Any = None,
+        *,
+        site: str | Sequence[str] | None = None,
+        variable: str | None = None,
+        view: str = "time",
+    ) -> Any:
+        """Draw the data as it was read, faults and gaps included.
+
+        Args:
+            ax: Matplotlib axes to draw on. Over time, they get `site`, or else the sites' mean.
+            site: Draw only this site, these sites, or `"total"`.
+            variable: A measured or known variable. By default the target; for the curve, the wind
+                speed or irradiance that correlates best with the target.
+            view: `"time"` for the variable over time, `"curve"` for the target against it, or
+                `"hours"` for its colour by day and hour.
+
+        Returns:
+            The Matplotlib figure; or else `ax`, so that a notebook does not show its figure twice.
+        """
+        from windzoo.data.views import pictures  # it loads Matplotlib
+
+        return pictures.draw(self._contents(), ax, view, variable, site, TOTAL)
+
+    def _contents(self) -> Contents:
+        return Contents(
+            edges=self.times_from(self.begins_at(np.arange(len(self) + 1))),
+            sites=self.sites,
+            measured=self.variables,
+            values=self.values,
+            weather=self.weather,
+            roles=self.roles,
+            measured_units={**self.past_units, self.target: self.unit},
+        )
 
     def begins_at(self, index: np.ndarray) -> np.ndarray:
         """When the intervals at these grid indices begin [ns since 1970]."""
@@ -173,8 +276,11 @@ class Plant:
 
     def index_of_stamp(self, time: Time, option: str) -> int:
         """The grid index of the first stamp at or after a time."""
-        instant = self.parse_time(time, option).value
-        first_to_end = int(self.index_at(np.array(instant - 1)))  # at or after that time
+        return self._first_stamp_from(self.parse_time(time, option).value)
+
+    def _first_stamp_from(self, instant: int) -> int:
+        # In Python's integers, since a far bound lies further from the start than NumPy's reach.
+        first_to_end = (instant - 1 - self.start.value) // self.step.value  # at or after that time
         return first_to_end if self.stamps == "end" else first_to_end + 1
 
     def rows(self, first: int, stop: int) -> Plant:

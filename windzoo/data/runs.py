@@ -71,6 +71,16 @@ class Runs:
         moved.__dict__["_reach"] = self._reach + steps  # spares a pass over all the values
         return moved
 
+    def arrived_by(self, instant: int) -> Runs:
+        """Without the runs that arrived after an instant [ns]. The others keep all their steps."""
+        count = int(self.newest(np.array(instant))) + 1
+        if count == len(self.available):
+            return self
+        # Where none had arrived, a blank one stays, which tells that they have issue times.
+        kept = slice(max(count, 1))
+        values = self.values[kept] if count else np.full_like(self.values[kept], np.nan)
+        return replace(self, available=self.available[kept], first=self.first[kept], values=values)
+
     def newest(self, issued: np.ndarray) -> np.ndarray:
         """The index of the newest run usable at each issue time [ns], or -1."""
         return np.searchsorted(self.available, issued, side="right") - 1

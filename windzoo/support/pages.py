@@ -19,6 +19,11 @@ if TYPE_CHECKING:
 Tone = Literal["good", "bad", "neutral"]
 
 
+def in_notebook(markup: str) -> str:
+    """HTML for a notebook's cell, in which a name such as `$x$` is not set as a formula."""
+    return f'<div class="tex2jax_ignore mathjax_ignore">{markup}</div>'
+
+
 class Page:
     """A page, built from top to bottom. A `wide` one is for tables with many columns."""
 

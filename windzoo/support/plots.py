@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from windzoo.support.errors import WindzooError
+from windzoo.support.errors import WindzooError, unknown
 
 INK = "#1f2933"
 GREY = "#7b8794"
@@ -28,6 +28,10 @@ COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6
 _MOST_TICKS = 20
 _LONGEST_SHORT_LABEL = 4
 _MOST_LEVEL_LABELS = 6
+_LONGEST_NAME = 48
+_LEGEND_WIDTH = 13  # [letters to an inch]
+_LEGEND_ROW = 0.14  # of the height of the data
+_LEGEND_HANDLE = 8  # [letters] with the space around it
 
 # Matplotlib's public rule leaves out every label that starts with an underscore, so a user's name
 # too. These are how it begins the labels that it makes up. A test says so if they change.
@@ -36,6 +40,10 @@ _AUTOMATIC_LABELS = ("_child", "_container")
 _STYLE: Any = {
     "text.parse_math": False,  # a site may be called "$x^$"
     "text.usetex": False,
+    # Stated, since the dark ink would vanish on the background of a user's dark style.
+    "figure.facecolor": "white",
+    "axes.facecolor": "white",
+    "savefig.facecolor": "white",
     "font.size": 9.5,
     "text.color": INK,
     "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
@@ -101,7 +109,63 @@ def on_axes(axes: object) -> Iterator[None]:
         )
     with mpl.rc_context({"text.parse_math": False}):
         yield
-        axes.legend(*_labelled(axes), ncols=2, fontsize="small")
+        if entries := _labelled(axes):
+            labels = [shortened(name) for name in entries]
+            axes.legend(entries.values(), labels, loc="upper left", ncols=2, fontsize="small")
+            _make_room_above(axes, _LEGEND_ROW * math.ceil(len(labels) / 2))
+
+
+def _make_room_above(axes: Axes, share: float) -> None:
+    """Raise the top by a share of the data's height, unless the user has set the limits."""
+    low, high = axes.dataLim.intervaly
+    if np.isfinite(high - low):
+        axes.update_datalim([(0, high + share * (high - low))], updatex=False)
+        axes.autoscale_view(scalex=False)
+
+
+def ink(axes: Axes) -> Any:
+    """The colour for measurements: that of the axes' labels, which shows on a dark style too."""
+    return axes.xaxis.label.get_color()
+
+
+def shortened(name: str, longest: int = _LONGEST_NAME) -> str:
+    """A name that fits a figure. It loses its middle, since sites often differ only at the end."""
+    if len(name) <= longest:
+        return name
+    kept = (longest - 1) // 2
+    return f"{name[:kept]}…{name[-kept:]}"
+
+
+def chosen_sites(site: object, sites: Sequence[str], what: str = "site") -> list[str]:
+    """The names that a plot's `site` argument gives: none, one, or a list of them."""
+    if site is None:
+        return []
+    given = site if isinstance(site, Iterable) and not isinstance(site, str) else [site]
+    names = list(dict.fromkeys(map(str, given)))
+    if not names:
+        raise WindzooError("`site` is empty. Name a site, or leave it out.")
+    for name in names:
+        if name not in sites:
+            raise unknown(what, name, sites)
+    return names
+
+
+def check_one_site(chosen: Sequence[str]) -> None:
+    """Refuse several sites for one axes, where their bands would hide each other."""
+    if len(chosen) > 1:
+        raise WindzooError("ax holds the forecast of one site. Name one site, or leave out ax.")
+
+
+def headline(figure: Figure, text: str, hidden: int = 0) -> None:
+    """Title a whole figure, and say how many sites it leaves out."""
+    more = f" ({hidden:,} more not shown)" if hidden else ""
+    figure.suptitle(text + more, x=0.01, ha="left")
+
+
+def name_zone(axes: Axes, zone: object) -> None:
+    """Say below a time axis which zone it is in, if there is one."""
+    if zone is not None:
+        axes.set_xlabel(f"Time ({zone})")
 
 
 def render(figure: matplotlib.figure.Figure, form: str = "svg") -> bytes:
@@ -112,16 +176,26 @@ def render(figure: matplotlib.figure.Figure, form: str = "svg") -> bytes:
     return buffer.getvalue()
 
 
-def legend(axes: Axes, columns: int = 5) -> None:
+def legend(*panels: Axes, columns: int = 5) -> None:
     """Put the labels of these axes below the whole figure, where they hide nothing."""
-    axes.figure.legend(*_labelled(axes), loc="outside lower center", ncols=columns)
+    entries: dict[str, Any] = {}
+    for axes in panels:
+        entries = entries | _labelled(axes)
+    if not entries:
+        return
+    labels = [shortened(name) for name in entries]
+    figure: Any = panels[0].figure
+    widths = sorted((len(label) + _LEGEND_HANDLE for label in labels), reverse=True)
+    fitting = int((np.cumsum(widths) <= _LEGEND_WIDTH * figure.get_figwidth()).sum())
+    columns = max(min(columns, fitting), 1)
+    figure.legend(entries.values(), labels, loc="outside lower center", ncols=columns)
 
 
-def _labelled(axes: Axes) -> tuple[list[Any], list[str]]:
-    """What is drawn under a name, and those names."""
+def _labelled(axes: Axes) -> dict[str, Any]:
+    """What is drawn under a name, by that name."""
     drawn: list[Any] = [*axes.lines, *axes.collections, *axes.containers]
     named = [one for one in drawn if not str(one.get_label()).startswith(_AUTOMATIC_LABELS)]
-    return named, [str(one.get_label()) for one in named]
+    return {str(one.get_label()): one for one in named}
 
 
 def time_axis(axes: Axes, times: Any) -> np.ndarray:

@@ -60,6 +60,13 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def with_unit(name: str, unit: str | None) -> str:
+    """A variable as an axis names it, such as `power [kW]`."""
+    if not unit or re.search(rf"(?<![A-Za-z]){re.escape(unit)}(?![A-Za-z])", name):
+        return name
+    return f"{name} [{unit}]"
+
+
 def flag_name(argument: str) -> str:
     """The flag that fills a Python argument."""
     return _FLAGS.get(argument, "--" + argument.replace("_", "-"))

@@ -13,6 +13,7 @@ from windzoo.reading.inspection.inspect import Inspection
 from windzoo.support import plots
 from windzoo.support.pages import Page
 from windzoo.support.spans import DAY
+from windzoo.support.wording import with_unit
 
 # Chosen so that a figure of nine inches stays legible, and is drawn at once.
 _MOST_POINTS = 30_000
@@ -58,11 +59,6 @@ def _checks(page: Page, plant: Plant, quality: Quality) -> None:
     page.table(pd.DataFrame(counts), "Rows of the target.")
 
 
-def _label(plant: Plant) -> str:
-    named = not plant.unit or plant.unit in plant.target
-    return plant.target if named else f"{plant.target} [{plant.unit}]"
-
-
 def _block_size(plant: Plant) -> int:
     """How many rows make one column of the figure: a small part of a day, or else whole days."""
     rows = ceil(len(plant) / _MOST_COLUMNS)
@@ -75,11 +71,13 @@ def _availability(plant: Plant) -> plots.Figure:
     blocks = pd.DataFrame(plant.target_values).groupby(np.arange(len(plant)) // size)
     shares = blocks.count().div(blocks.size(), axis=0).to_numpy().T
     edges = plant.stamps_at(np.append(np.arange(0, len(plant), size), len(plant)))
-    names = [site[:_LONGEST_LABEL] for site in plant.sites] if len(plant.sites) > 1 else [""]
+    names = [plots.shortened(site, _LONGEST_LABEL) for site in plant.sites]
+    if len(names) == 1:
+        names = [""]
     with plots.canvas(2, size=(9, 4.4), sharex=True) as (figure, (above, below)):
         x = plots.time_axis(below, edges)
         above.plot(x[:-1], blocks.mean().mean(axis=1), linewidth=1)
-        above.set_title(_label(plant))
+        above.set_title(with_unit(plant.target, plant.unit))
         mesh = below.pcolormesh(
             x,
             np.arange(len(shares) + 1) - 0.5,
@@ -121,6 +119,6 @@ def _curve(plant: Plant, quality: Quality, flags: dict[str, np.ndarray]) -> plot
                     label=text,
                     rasterized=True,
                 )
-        axes.set(xlabel=label, ylabel=_label(plant))
+        axes.set(xlabel=label, ylabel=with_unit(plant.target, plant.unit))
         plots.legend(axes)
     return figure
