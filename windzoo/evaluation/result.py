@@ -21,8 +21,8 @@ from windzoo.evaluation.scoring.scored import Scored
 from windzoo.evaluation.scoring.through_time import drift
 from windzoo.evaluation.storage import store
 from windzoo.support import tables
-from windzoo.support.errors import unknown
 from windzoo.support.files import PathLike, check_writable, replacing
+from windzoo.support.pages import in_notebook
 
 _SEED_TABLES = {"table.md": tables.markdown, "table.tex": tables.latex}
 
@@ -81,30 +81,31 @@ class Result:
             found["Weather providers"] = pd.DataFrame(body, columns=header)
         return found
 
-    def plot(self, ax: Any = None, *, site: str | None = None) -> Any:
+    def plot(self, ax: Any = None, *, site: str | Sequence[str] | None = None) -> Any:
         """Draw the best model's forecasts and band, over a stretch whose error is typical.
 
         Args:
             ax: Matplotlib axes to draw on. They get `site`, or else the total or the first site.
-            site: Draw only this site, or `"total"`. By default, any total and the first sites.
+            site: Draw only this site, these sites, or `"total"`. By default, any total and the
+                first sites.
 
         Returns:
             The Matplotlib figure; or else `ax`, so that a notebook does not show its figure twice.
         """
-        from windzoo.evaluation.report import figures  # it loads Matplotlib
+        from windzoo.evaluation.report import figures  # both load Matplotlib
+        from windzoo.support import plots
 
         rows = self._scored.rows
         model = self._scored.models[self._verdict.leader][0]
-        if site is not None:
-            names = rows.table["site"].astype(str)
-            scored = list(names[np.isfinite(rows.observed)].unique())
-            if str(site) not in scored:
-                raise unknown("scored site", str(site), scored)
-            chosen = (names == str(site)).to_numpy()
+        names = rows.table["site"].astype(str)
+        scored = list(names[np.isfinite(rows.observed)].unique())
+        if sites := plots.chosen_sites(site, scored, "scored site"):
+            chosen = names.isin(sites).to_numpy()
             rows = rows.take(chosen)
             model = model.take(chosen)
         if ax is None:
-            return figures.forecasts(rows, model)
+            return figures.forecasts(rows, model, len(sites) or figures.MOST_PANELS)
+        plots.check_one_site(sites)
         figures.forecasts_on(ax, rows, model)
         return ax
 
@@ -147,4 +148,5 @@ class Result:
         for heading, table in self._tables().items():
             parts.append(f"<p>{heading}</p>" if heading else "")
             parts.append(table.to_html(index=False, border=0))
-        return "".join([*parts, f"<p>{html.escape(self._scored.rows.account())}</p>"])
+        parts.append(f"<p>{html.escape(self._scored.rows.account())}</p>")
+        return in_notebook("".join(parts))

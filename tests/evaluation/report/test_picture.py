@@ -1,3 +1,5 @@
+import subprocess
+import sys
 from dataclasses import replace
 
 import numpy as np
@@ -80,3 +82,59 @@ def test_a_result_draws_one_site_on_a_user_s_axes(result, tmp_path):
         result.plot(site="C")
     with pytest.raises(windzoo.WindzooError, match="one Matplotlib Axes, not a ndarray"):
         result.plot(both)
+
+
+def test_plot_takes_a_plant_a_result_and_a_list_of_sites(table, result):
+    for things in ([PLANT], [result], [table, PLANT]):
+        figure = windzoo.plot(*things, site=["$x^$", "B"])
+        assert [axes.get_title("left") for axes in figure.axes] == ["$x^$", "B"]
+        axes = Figure().subplots()
+        assert windzoo.plot(*things, site="B", ax=axes) is axes
+        assert (axes.get_xlabel(), axes.get_ylabel()[:5]) == ("Time (Europe/Paris)", "power")
+
+
+def test_what_cannot_be_drawn_is_explained(table, result):
+    for things, message in [
+        ([table], r"plot\(table, plant\)"),
+        ([PLANT, table], "the table comes first"),
+        (["bid.csv"], "A str cannot be drawn"),
+    ]:
+        with pytest.raises(windzoo.WindzooError, match=message):
+            windzoo.plot(*things)
+    for things in ([result], [table, PLANT]):
+        with pytest.raises(windzoo.WindzooError, match="one site"):
+            windzoo.plot(*things, site=PLANT.sites, ax=Figure().subplots())
+
+
+def test_measurements_show_on_a_dark_style(table):
+    from matplotlib import colors, style
+
+    with style.context("dark_background"):
+        own = windzoo.plot(table, PLANT, ax=Figure().subplots())
+        figure = windzoo.plot(table, PLANT, site="B")
+    assert colors.same_color(own.lines[0].get_color(), "white")
+    assert colors.same_color(figure.axes[0].get_facecolor(), "white")
+
+
+def test_a_keras_history_gets_a_panel_for_each_score():
+    import keras
+
+    history = keras.callbacks.History()
+    with pytest.raises(windzoo.WindzooError, match="no epoch"):
+        windzoo.plot(history)
+    history.epoch = [2, 3, 4, 5]  # as after `initial_epoch=2, validation_freq=2`
+    history.history = {"error": [9, 8, 7, 6], "loss": [4, 3, 2, 1], "val_loss": [5, 4]}
+    loss, error = windzoo.plot(history).axes
+    assert [loss.get_title("left"), error.get_title("left")] == ["loss", "error"]
+    training, validation = (line.get_xydata().tolist() for line in loss.lines)
+    assert training == [[3, 4], [4, 3], [5, 2], [6, 1]] and validation == [[4, 5], [6, 4]]
+    axes = Figure().subplots()
+    assert windzoo.plot(history, ax=axes) is axes and axes.get_title() == "loss"
+
+
+def test_drawing_a_plant_loads_no_tensorflow():
+    script = (
+        "import sys, windzoo; windzoo.plot(windzoo.datasets.simulated_plant(days=2));"
+        "sys.exit('tensorflow' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", script]).returncode == 0

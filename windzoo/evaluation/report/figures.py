@@ -15,11 +15,12 @@ from windzoo.evaluation.scoring.score_table import ALL, pivot
 from windzoo.evaluation.scoring.through_time import summary
 from windzoo.support import plots
 from windzoo.support.spans import DAY, HOUR
+from windzoo.support.wording import with_unit
 
 # These are chosen by eye, so that a figure reads well at the page's width.
 _POINTS = 240
 _FEWEST_FORECASTS = 3
-_MOST_PANELS = 3
+MOST_PANELS = 3
 _MOST_MARKED_POINTS = 60
 _MOST_MARKED_STEPS = 9
 _LONGEST_LEAD_IN_HOURS = 96
@@ -27,13 +28,17 @@ _FULL_ENOUGH = 0.8  # of the most scored rows in any stretch, for a stretch to b
 _SHORTEST_DRAWN_APART = 4  # shorter forecasts are joined to one line
 
 
-def forecasts(rows: Rows, model: ModelForecasts) -> plots.Figure:
-    """A typical stretch of forecasts with their band, at the first few sites."""
-    panels = _panels(rows, model)[:_MOST_PANELS]
-    size = (9, 1.1 + 1.9 * len(panels))
+def forecasts(rows: Rows, model: ModelForecasts, most: int = MOST_PANELS) -> plots.Figure:
+    """A typical stretch of forecasts with their band, at the first `most` sites."""
+    every = _panels(rows, model)
+    panels = every[:most]
+    size = (9, 1.5 + 1.9 * len(panels))
     with plots.canvas(len(panels), size=size, sharex=True, squeeze=False) as (figure, grid):
         for axes, shown in zip(grid[:, 0], panels, strict=True):
             _draw_site(axes, rows, model, shown)
+        target = plots.shortened(rows.plant.target)
+        plots.headline(figure, f"{target}, over a typical stretch", len(every) - len(panels))
+        plots.name_zone(grid[-1, 0], rows.table["valid_time"].dt.tz)
         plots.legend(grid[0, 0])
     return figure
 
@@ -42,6 +47,8 @@ def forecasts_on(axes: Any, rows: Rows, model: ModelForecasts) -> None:
     """The first panel of `forecasts`, on a user's axes."""
     with plots.on_axes(axes):
         _draw_site(axes, rows, model, _panels(rows, model)[0])
+        axes.set_ylabel(plots.shortened(with_unit(rows.plant.target, rows.unit)))
+        plots.name_zone(axes, rows.table["valid_time"].dt.tz)
 
 
 def _panels(rows: Rows, model: ModelForecasts) -> list[np.ndarray]:
@@ -90,7 +97,7 @@ def _draw_site(axes: Any, rows: Rows, model: ModelForecasts, shown: np.ndarray) 
         return np.insert(values.astype(float), np.flatnonzero(before) + 1, np.nan)
 
     marker = "." if len(shown) < _MOST_MARKED_POINTS else None
-    line = {"lw": 1, "marker": marker, "color": plots.INK, "label": "observed"}
+    line = {"lw": 1, "marker": marker, "color": plots.ink(axes), "label": "observed"}
     axes.plot(apart(x, gaps), apart(table["observed"].to_numpy(), gaps), **line)
     x = apart(x, breaks)
     colour = plots.COLOURS[0]
@@ -101,7 +108,7 @@ def _draw_site(axes: Any, rows: Rows, model: ModelForecasts, shown: np.ndarray) 
         low, high = (apart(edge[shown], breaks) for edge in edges)
         band = str(choose_band(model.levels))
         axes.fill_between(x, low, high, color=colour, alpha=0.22, lw=0, label=band)
-    axes.set_title(str(table["site"].iloc[0]), parse_math=False)
+    axes.set_title(plots.shortened(str(table["site"].iloc[0])), parse_math=False)
     axes.set_ylabel(rows.unit, parse_math=False)
     axes.margins(x=0.01)
 

@@ -1,7 +1,8 @@
-"""`windzoo.plot`: one forecast as a picture, after the last days' measurements."""
+"""`windzoo.plot`: one forecast after the last days' measurements, or whatever else it is given."""
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,15 +12,18 @@ import pandas as pd
 from windzoo.data.plant import TOTAL, Plant, check_plant
 from windzoo.data.quantiles import quantile_columns
 from windzoo.data.sites import with_sites
+from windzoo.evaluation.report.history import is_history, learning_curves
+from windzoo.evaluation.result import Result
 from windzoo.evaluation.scoring.model_forecasts import choose_band
 from windzoo.evaluation.scoring.rows import Intervals
 from windzoo.forecasting.delivery.delivery import Delivery
 from windzoo.forecasting.live.issuing import delivery_line
 from windzoo.support import plots
-from windzoo.support.errors import WindzooError, listed, unknown
+from windzoo.support.errors import WindzooError, listed
 from windzoo.support.files import PathLike, replacing
 from windzoo.support.pages import Page
 from windzoo.support.spans import DAY
+from windzoo.support.wording import with_unit
 
 _NEEDED = ("site", "issue_time", "valid_time", "forecast")
 _TIMES = ("issue_time", "valid_time", "period_start", "period_end")
@@ -31,38 +35,71 @@ _FEWEST_PERIODS = 7  # of history
 _MOST_BASES = 2  # that a title names
 
 
-def plot(table: pd.DataFrame, plant: Plant, *, site: str | None = None, ax: Any = None) -> Any:
-    """Draw a forecast with its band and any bid, after the last days' measurements.
+def plot(
+    table: Any,
+    plant: Plant | None = None,
+    *,
+    site: str | Sequence[str] | None = None,
+    ax: Any = None,
+) -> Any:
+    """Draw a forecast, a plant, a backtest's result, or the history of a Keras `fit`.
 
-    The total comes first, and then the first six sites.
+    A forecast is drawn with its band and any bid, after the last days' measurements. The total
+    comes first, and then the first six sites. A plant and a result are drawn as by their own
+    `plot`. A history gets a panel for the loss and for each metric.
 
     Args:
-        table: From `Forecaster.predict`. Of a backtest's, the first model's last forecast is drawn.
-        plant: The measurements.
-        site: Draw only this site, or `"total"`.
-        ax: Matplotlib axes to draw on. They get `site`, or else the total.
+        table: What to draw. A forecast is the table of `Forecaster.predict`. Of a backtest's
+            table, the first model's last forecast is drawn.
+        plant: The measurements, for a forecast.
+        site: Draw only this site, these sites, or `"total"`.
+        ax: Matplotlib axes to draw on. They get `site`, or else the first panel.
 
     Returns:
         The Matplotlib figure; or else `ax`, so that a notebook does not show its figure twice.
     """
-    check_plant(plant)
+    if isinstance(table, pd.DataFrame):
+        if plant is None:
+            raise WindzooError(
+                "A forecast is drawn after its plant's measurements: call plot(table, plant)."
+            )
+        check_plant(plant)
+        return _forecast(table, plant, site, ax)
+    if not isinstance(table, Plant | Result) and not is_history(table):
+        raise WindzooError(
+            f"A {type(table).__name__} cannot be drawn. Give a forecast table and its plant, a "
+            "plant, a backtest's result, or the history that a Keras model's fit returned."
+        )
+    if plant is not None:
+        raise WindzooError(
+            f"A {type(table).__name__} is drawn alone, and axes are given as ax=. For a forecast, "
+            "the table comes first: plot(table, plant)."
+        )
+    if isinstance(table, Plant | Result):
+        return table.plot(ax, site=site)
+    if site is not None:
+        raise WindzooError("A history has no sites. Leave out `site`.")
+    return learning_curves(table, ax)
+
+
+def _forecast(table: pd.DataFrame, plant: Plant, site: object, ax: Any) -> Any:
     table = _last_forecast(table, plant)
     panels = _panels(table)
-    if site is not None:
-        if site not in panels:
-            raise unknown("site", site, panels)
-        panels = {site: panels[site]}
-    shown = list(panels.values())[:_MOST_PANELS]
+    chosen = plots.chosen_sites(site, list(panels))
+    shown = [panels[name] for name in chosen or list(panels)[:_MOST_PANELS]]
     sites = list(table["site"].unique())
     if ax is not None:
+        plots.check_one_site(chosen)
         with plots.on_axes(ax):
             _draw(ax, shown[0], plant, sites)
+            ax.set_ylabel(plots.shortened(with_unit(plant.target, ax.get_ylabel())))
+            plots.name_zone(ax, plant.end.tz)
         return ax
     size = (9, 1.3 + 1.7 * len(shown))
     with plots.canvas(len(shown), size=size, sharex=True, squeeze=False) as (figure, grid):
         for axes, rows in zip(grid[:, 0], shown, strict=False):
             _draw(axes, rows, plant, sites)
-        figure.suptitle(_title(table, plant, len(panels) - len(shown)), x=0.01, ha="left")
+        plots.headline(figure, _title(table, plant), 0 if chosen else len(panels) - len(shown))
         plots.legend(grid[-1, 0])
     return figure
 
@@ -85,7 +122,7 @@ def save_plot(table: pd.DataFrame, plant: Plant, path: PathLike) -> None:
 
 def _last_forecast(table: pd.DataFrame, plant: Plant) -> pd.DataFrame:
     """One forecast's rows, with its times in the plant's zone. They may come as text."""
-    if not isinstance(table, pd.DataFrame) or not set(_NEEDED) <= set(table) or table.empty:
+    if not set(_NEEDED) <= set(table) or table.empty:
         raise WindzooError(
             f"A forecast table is needed, with rows of {listed(_NEEDED)}. Give what "
             "Forecaster.predict returned."
@@ -114,11 +151,10 @@ def _panels(table: pd.DataFrame) -> dict[str, pd.DataFrame]:
     return {TOTAL: sums.assign(site=TOTAL), **by_site}
 
 
-def _title(table: pd.DataFrame, plant: Plant, hidden: int) -> str:
+def _title(table: pd.DataFrame, plant: Plant) -> str:
     issued = table["issue_time"].iloc[0]
     zone = f" {issued.tz}" if issued.tz else ""
-    more = f" ({hidden} more not shown)" if hidden else ""
-    return f"{plant.target}, forecast at {issued:%Y-%m-%d %H:%M}{zone}{more}"
+    return f"{plots.shortened(plant.target)}, forecast at {issued:%Y-%m-%d %H:%M}{zone}"
 
 
 def _draw(axes: Any, rows: pd.DataFrame, plant: Plant, sites: list[str]) -> None:
@@ -130,7 +166,7 @@ def _draw(axes: Any, rows: pd.DataFrame, plant: Plant, sites: list[str]) -> None
     history = _history_edges(edges, rows["issue_time"].iloc[0])
     measured = _measured(plant, sites if site == TOTAL else [site], history, unit)
     x = plots.time_axis(axes, history)
-    plots.steps(axes, x, measured, color=plots.INK, lw=1, label="measured")
+    plots.steps(axes, x, measured, color=plots.ink(axes), lw=1, label="measured")
     x = plots.time_axis(axes, edges)
     colour, bid_colour, *_ = plots.COLOURS
     plots.steps(axes, x, rows["forecast"], color=colour, label="forecast")
@@ -153,6 +189,7 @@ def _panel_title(rows: pd.DataFrame, sites: list[str]) -> str:
     site = rows["site"].iloc[0]
     if site not in sites:
         return f"{site}: the sum of the expected values"
+    site = plots.shortened(site)
     if "basis" not in rows:
         return site
     bases = list(rows["basis"].unique())
