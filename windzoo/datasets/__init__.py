@@ -1,4 +1,4 @@
-"""Real data sets, each as a `Plant`. Only the La Haute Borne sample ships with windzoo."""
+"""Data sets, each as a `Plant`. Only the La Haute Borne sample and a simulation need no files."""
 
 from windzoo.datasets.loaders import (
     al_wind,
@@ -13,6 +13,7 @@ from windzoo.datasets.loaders import (
     sdwpf_sample,
     state_grid,
 )
+from windzoo.datasets.simulated import simulated_plant
 
 __all__ = [
     "al_wind",
@@ -25,5 +26,6 @@ __all__ = [
     "pv_daily",
     "pvod",
     "sdwpf_sample",
+    "simulated_plant",
     "state_grid",
 ]
