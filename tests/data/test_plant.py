@@ -107,7 +107,7 @@ def test_a_date_is_a_whole_day_and_a_time_is_one_instant_in_the_plant_s_zone():
         ("2023", "no stamp in 2023. It has one every 1h from 2024-01-01 02:00"),
         (slice("2024-02", "2024-01"), "the earlier time first"),
         (slice("2024-01", "2024-02", 2), "takes no step"),
-        (slice(0, 10), "by time, not by int"),
+        (slice(0, 10), "^A plant is sliced by time, not by int"),
         (None, "not by None"),
         (pd.NaT, "not a time"),
         ("power", "to_frame"),
@@ -124,8 +124,8 @@ def test_a_bad_key_is_explained(key, message):
 
 
 def test_a_plant_is_no_sequence():
-    with pytest.raises(TypeError, match="not iterable"):
-        list(PLANT)
+    assert np.array([PLANT, PLANT], dtype=object).shape == (2,)
+    assert pd.DataFrame({"plant": [PLANT]})["plant"][0] is PLANT
 
 
 def test_a_forecast_from_a_slice_is_the_one_that_could_be_made_as_it_ends():

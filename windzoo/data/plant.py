@@ -81,8 +81,6 @@ class Plant:
     past_units: dict[str, str] = field(default_factory=dict)
     equipment: tuple[Equipment, ...] = ()
 
-    __iter__ = None  # or Python would iterate by asking `__getitem__` for 0, 1, 2 and so on
-
     def __len__(self) -> int:
         return len(self.values)
 
@@ -204,7 +202,7 @@ class Plant:
             ax: Matplotlib axes to draw on. Over time, they get `site`, or else the sites' mean.
             site: Draw only this site, these sites, or `"total"`.
             variable: A measured or known variable. By default the target; for the curve, the wind
-                speed or irradiance that correlates best with the target.
+                speed or irradiance that correlates best with the target, or else any that does.
             view: `"time"` for the variable over time, `"curve"` for the target against it, or
                 `"hours"` for its colour by day and hour.
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.figure import Figure
-from plants import wind_plant
+from plants import solar_plant, wind_plant
 
 import windzoo
 from windzoo.data.sign import with_target
@@ -69,6 +69,7 @@ def test_the_curve_is_against_the_best_driver_or_a_named_one():
         np.testing.assert_array_equal(
             axes.collections[0].get_offsets(), plant.values[:, 1, [index, 0]]
         )
+    assert replace(PLANT, roles={}).plot(view="curve").axes[0].get_xlabel() == "speed"
     components = replace(PLANT, roles={"speed": "u", "direction": "v"})
     assert components.plot(view="curve").axes[0].get_xlabel() == "speed of speed and direction"
 
@@ -100,7 +101,7 @@ def test_one_row_with_no_measurement_is_drawn(view):
         (PLANT, {"variable": "speed", "site": "total"}, "Only the target"),
         (PLANT, {"ax": "A"}, "one Matplotlib Axes"),
         (PLANT.rows(0, 0), {}, "no rows"),
-        (replace(PLANT, roles={}), {"view": "curve"}, "no wind speed or irradiance"),
+        (solar_plant(days=2), {"view": "curve"}, "no wind speed or irradiance"),
         (with_target(PLANT, np.nan), {"view": "curve"}, "no values at the same time"),
         (replace(PLANT, step=pd.Timedelta(days=1)), {"view": "hours"}, "no hours"),
     ],

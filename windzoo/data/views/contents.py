@@ -93,14 +93,15 @@ class Contents:
         )
 
     def driver(self) -> Variable:
-        """The wind speed or irradiance that correlates best with the target."""
+        """The wind speed or irradiance, or else any variable, that best follows the target."""
         names = self.names
         found = [self.variable(name) for name in names[1:] if self.roles.get(name) in _DRIVERS]
         found += [self._speed(names[u], names[v]) for u, v in roles.wind_pairs(names, self.roles)]
+        found = found or [self.variable(name) for name in names[1:]]
         if not found:
             raise WindzooError(
                 "The plant has no wind speed or irradiance to draw its output against. Read one "
-                "with --past or --weather, or name any other with `variable`."
+                "with --past or --weather."
             )
         target = self.variable(self.target)
         return max(found, key=lambda each: _correlation(each.values, target.values))

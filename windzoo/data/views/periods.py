@@ -21,6 +21,13 @@ _CLOCK_TIME = re.compile(
 _EXAMPLE = 'Write it like plant["2024-03"] or plant["2024-03-01":"2024-03-31 09:00"].'
 
 
+class _NoTime(WindzooError, KeyError):
+    """NumPy asks for item 0, and only after a `KeyError` takes a plant for one object."""
+
+    def __str__(self) -> str:
+        return str(self.args[0])  # a KeyError would put it in quotes
+
+
 def extent(
     key: object, zone: str | None, parse_time: Callable[[str | datetime, str], pd.Timestamp]
 ) -> tuple[int, int]:
@@ -37,7 +44,7 @@ def extent(
         instant = parse_time(key, "The slice's bound").value
         return instant, instant
     if not isinstance(key, str | date | pd.Period):
-        raise WindzooError(f"A plant is sliced by time, not by {type(key).__name__}. {_EXAMPLE}")
+        raise _NoTime(f"A plant is sliced by time, not by {type(key).__name__}. {_EXAMPLE}")
     text = str(key).strip()
     if _WHOLE_DAYS.fullmatch(text):
         return _whole_days(text, zone)

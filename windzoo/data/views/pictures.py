@@ -95,7 +95,7 @@ def _over_time(
         return ax
     heights = [1.0] * len(panels) + ([2.5] if are_many else [])
     size = (9, 1.6 + 1.4 * sum(heights))
-    layout = {"sharex": True, "squeeze": False, "height_ratios": heights}
+    layout: dict[str, Any] = {"sharex": True, "squeeze": False, "height_ratios": heights}
     with plots.canvas(len(heights), size=size, **layout) as (figure, grid):
         column = grid[:, 0]
         for axes, (title, series) in zip(column, panels.items(), strict=False):
@@ -152,7 +152,7 @@ def _draw_rows(axes: Any, blocks: Blocks, variable: Variable, sites: Sequence[st
     x = plots.time_axis(axes, blocks.edges)
     means = blocks.mean(variable.values, variable.is_angle)
     _draw_colours(axes, x, np.arange(len(sites) + 1) - 0.5, means.T, variable)
-    named = np.arange(0, len(sites), math.ceil(len(sites) / _MOST_NAMED_ROWS))
+    named = range(0, len(sites), math.ceil(len(sites) / _MOST_NAMED_ROWS))
     axes.set_yticks(named, [plots.shortened(sites[row], _LONGEST_ROW_NAME) for row in named])
     axes.invert_yaxis()
     axes.set_title("each site" + _grey_note(means))
