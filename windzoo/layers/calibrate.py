@@ -6,15 +6,15 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-import keras
 from keras import ops
 
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 from windzoo.uncertainty.calibration import Calibration
 
 
 @serializable
-class Calibrate(keras.layers.Layer):
+class Calibrate(FullPrecision):
     """Applies a calibration. It is called on `[values, *the model's inputs]`.
 
     Args:

@@ -6,18 +6,18 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-import keras
 import numpy as np
 from keras import ops
 from numpy.typing import ArrayLike
 
 from windzoo.data.description.envelope import Envelope
 from windzoo.layers.base import Shape, Tensor, once_in_a_graph, serializable
+from windzoo.layers.precision import FullPrecision
 from windzoo.support.spans import DAYS_IN_YEAR
 
 
 @serializable
-class ClearSky(keras.layers.Layer):
+class ClearSky(FullPrecision):
     """From `clock` to (batch, offset, site, 1): the share of the peak under a clear sky.
 
     Args:

@@ -73,7 +73,8 @@ class DiagonalGraphAttention(keras.layers.Layer):
     def build(self, input_shape: Shape) -> None:
         self._check(input_shape)
         sites, variables = input_shape[-2:]
-        self.graph = self.add_weight((sites, sites), "zeros", name="graph")
+        # Never in float16: the gradient of its logarithm reaches 1 / _TINY.
+        self.graph = self.add_weight((sites, sites), "zeros", autocast=False, name="graph")
         if self.projection == "scalar":
             normal = keras.initializers.RandomNormal(0, 1)
             self.scale = self.add_weight((self.heads, variables), normal, name="scale")
@@ -89,7 +90,7 @@ class DiagonalGraphAttention(keras.layers.Layer):
 
     def adjacency(self) -> Tensor:
         """The learned graph, (site, source), between 0 and 1 (equation 5)."""
-        identity = ops.eye(self.graph.shape[0], dtype=self.compute_dtype)
+        identity = ops.eye(self.graph.shape[0], dtype=self.variable_dtype)
         if self.graph.shape[0] == 1:
             return identity + 0.0 * self.graph  # a lone entry has no range to scale by
         linked = self.graph + identity
@@ -101,15 +102,17 @@ class DiagonalGraphAttention(keras.layers.Layer):
         A projection over time gives one set of weights for a window, so they have no time axis.
         """
         projected = self._project(inputs)
-        return _weights(projected.own, projected.other, self._prior(self.adjacency()))
+        prior = ops.cast(self._prior(self.adjacency()), projected.own.dtype)
+        return _weights(projected.own, projected.other, prior)
 
     def call(self, inputs: Tensor, training: bool = False) -> Tensor:
         adjacency = self.adjacency()
-        drawn = self._drawn(self._project(inputs), self._prior(adjacency), training)
+        prior = ops.cast(self._prior(adjacency), self.compute_dtype)
+        drawn = self._drawn(self._project(inputs), prior, training)
         drawn = keras.activations.get(self.activation)(drawn)  # equation 7
 
         root = ops.rsqrt(ops.sum(adjacency, axis=1) + _TINY)
-        normalised = root[:, None] * adjacency * root[None, :]
+        normalised = ops.cast(root[:, None] * adjacency * root[None, :], self.compute_dtype)
         sites, variables = inputs.shape[-2:]
         by_site = ops.reshape(ops.swapaxes(drawn, -1, -2), (-1, sites))
         mixed = ops.matmul(by_site, ops.transpose(normalised))  # equation 9
@@ -156,7 +159,8 @@ class DiagonalGraphAttention(keras.layers.Layer):
     def _project_steps(self, inputs: Tensor) -> _Projected:
         sites, variables = inputs.shape[-2:]
         if self.projection == "scalar":
-            matrix = self.scale[:, None, :] * ops.eye(variables)
+            factors = self.scale[:, None, :]
+            matrix = factors * ops.eye(variables, dtype=factors.dtype)
         else:
             matrix = self.kernel
         terms = [matrix, ops.matmul(self.own, matrix), ops.matmul(self.other, matrix)]

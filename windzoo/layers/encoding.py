@@ -21,6 +21,7 @@ from windzoo.layers.base import (
     once_in_a_graph,
     serializable,
 )
+from windzoo.layers.precision import FullPrecision, full_precision
 from windzoo.support.errors import NotApplicable, WindzooError, unknown
 from windzoo.support.numerics.arrays import zero_if_missing
 
@@ -97,7 +98,8 @@ def encode(spec: Spec, *, scaling: str = "standard", needs_history: bool = True)
     if "past" in inputs:
         past = inputs["past"]
         if len(past.shape) == 3:
-            past = keras.layers.Reshape((spec.lookback, 1, len(spec.variables)))(past)
+            shape = (spec.lookback, 1, len(spec.variables))
+            past = keras.layers.Reshape(shape, dtype=full_precision())(past)
         layer = Encode(
             spec.past_features, spec.past_mean, offset, scale, spec.limits, name="encode_past"
         )
@@ -131,7 +133,7 @@ def encode(spec: Spec, *, scaling: str = "standard", needs_history: bool = True)
 
 
 @serializable
-class Encode(keras.layers.Layer):
+class Encode(FullPrecision):
     """From (batch, time, site, variable) to scaled features, raw features, and a mask.
 
     A value outside `limits` is missing. A gap takes the value before it, a leading gap the value
@@ -205,7 +207,7 @@ def _carried_forward(values: Tensor, gap: Tensor) -> tuple[Tensor, Tensor]:
 
 
 @serializable
-class Harmonics(keras.layers.Layer):
+class Harmonics(FullPrecision):
     """From fractions of the day and the year to sines and cosines: two daily, one yearly."""
 
     def __init__(self, seasons: bool, **kwargs: Any) -> None:

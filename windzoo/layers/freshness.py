@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-import keras
 from keras import ops
 
 from windzoo.data.missing import freshness
 from windzoo.layers.base import Shape, Tensor, once_in_a_graph, serializable
+from windzoo.layers.precision import FullPrecision
 
 
 @serializable
-class Freshness(keras.layers.Layer):
+class Freshness(FullPrecision):
     """From the mask of `encode`, (batch, time, site, feature), to (batch, site, feature).
 
     It is 1 where the last step was measured, halves with each six hours since the newest

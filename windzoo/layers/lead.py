@@ -33,6 +33,7 @@ class ByLead(keras.layers.Layer):
     def call(self, inputs: Tensor) -> Tensor:
         leads = np.sqrt(np.linspace(0, 1, self.horizon))
         between = interpolation(np.linspace(0, 1, _ANCHORS).tolist(), leads).T
+        between = ops.cast(between, self.compute_dtype)
         gain, bias = (ops.matmul(between, each)[:, None] for each in (self.gain, self.bias))
         return ops.expand_dims(inputs, 1) * gain + bias
 

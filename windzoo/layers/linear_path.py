@@ -9,6 +9,7 @@ import numpy as np
 from keras import ops
 
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 
 # Before the regression sets them: a wind farm's usual correlation from hour to hour, and spread.
 _FADING = 0.9
@@ -17,7 +18,7 @@ _WIDEST = 6  # [standard deviations] of the history that the encoder is given
 
 
 @serializable
-class LinearPath(keras.layers.Layer):
+class LinearPath(FullPrecision):
     """A linear forecast for each step, whose weights a ridge regression sets and descent leaves.
 
     It takes `[ahead, history]`, of (batch, step, site, feature) and (batch, site, feature), the

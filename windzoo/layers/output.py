@@ -15,6 +15,7 @@ from windzoo.data.task import parse_quantiles
 from windzoo.layers.base import Shape, Tensor, constant, serializable
 from windzoo.layers.encoding import Encoded
 from windzoo.layers.freshness import Freshness
+from windzoo.layers.precision import FullPrecision
 from windzoo.options import Quantiles
 from windzoo.support.errors import WindzooError
 
@@ -126,7 +127,7 @@ def _from_zero(name: str) -> layers.Dense:
 
 
 @serializable
-class OrderedQuantiles(keras.layers.Layer):
+class OrderedQuantiles(FullPrecision):
     """Turns free values on the last axis into quantiles that cannot cross.
 
     The first value is the quantile nearest the median. The softplus of each other one scales the
@@ -152,7 +153,7 @@ class OrderedQuantiles(keras.layers.Layer):
 
 
 @serializable
-class Output(keras.layers.Layer):
+class Output(FullPrecision):
     """From z-scores to bounded raw values of the spec's shape. It carries the spec in a model.
 
     It is called on `[values, *the model's inputs]`, so that Keras accepts an unused input.

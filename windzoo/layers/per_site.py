@@ -21,6 +21,7 @@ class PerSite(keras.layers.Layer):
     def __init__(self, layer: keras.layers.Layer, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.layer = layer
+        self.autocast = False  # the inner layer casts to its own precision
 
     def build(self, input_shape: Shape) -> None:
         if not self.layer.built:

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-import keras
 import numpy as np
 from keras import ops
 from numpy.typing import ArrayLike
 
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 from windzoo.support.errors import WindzooError
 
 _CALM = 1e-6  # [m/s] keeps the logarithm, and so the gradient, finite
@@ -17,7 +17,7 @@ _SATURATED = 4.0  # exp(-exp(4)) is zero in single precision
 
 
 @serializable
-class AvramiCurve(keras.layers.Layer):
+class AvramiCurve(FullPrecision):
     """Turns wind speed [m/s] into power: `rated * (1 - exp(-k * speed**n))`, equation 16.
 
     The shape is kept. The constants come from `windzoo.physics.fit_avrami`: each is one

@@ -7,20 +7,20 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import keras
 from keras import ops
 
 from windzoo.baselines.pretrained.model import Pretrained
 from windzoo.baselines.pretrained.network import PARAMETERS
 from windzoo.data.quantiles import KNOT_LEVELS, mean_weights
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 from windzoo.layers.saturation import SaturatingQuantiles
 
 _PACE = 0.1  # of the learning rate, at which the pretrained arrays move: the usual in fine-tuning
 
 
 @serializable
-class PretrainedNetwork(keras.layers.Layer):
+class PretrainedNetwork(FullPrecision):
     """From `[past, clock]` to each step's distribution and its light, as `Pretrained` has them.
 
     Each pretrained array has a trainable weight that is added to it, and starts at zero. So weight

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-import keras
 import numpy as np
 from keras import ops
 
 from windzoo.data.quantiles import mean_weights, probits
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 
 # Between each two edges the quantiles have a slope of their own, so that a band can be skewed.
 _EDGES = np.array([-np.inf, -1.4, -0.6, 0.0, 0.6, 1.4, np.inf])  # [probits]
@@ -24,7 +24,7 @@ FREE_VALUES = len(_EDGES) + 1
 
 
 @serializable
-class SaturatingQuantiles(keras.layers.Layer):
+class SaturatingQuantiles(FullPrecision):
     """Corrects a forecast, and spreads ordered quantiles around it through a sigmoid.
 
     It takes `[free, forecast, error]`, in shares of full output, and gives shares on a last axis

@@ -10,10 +10,11 @@ from keras import ops
 from numpy.typing import ArrayLike
 
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision, under_policy
 from windzoo.support.errors import WindzooError
 
 
-class _SlotGraphLayer(keras.layers.Layer):
+class _SlotGraphLayer(FullPrecision):
     """Applies a Spektral layer to each time slot of (batch, time, site, feature)."""
 
     def __init__(
@@ -39,10 +40,11 @@ class _SlotGraphLayer(keras.layers.Layer):
                 f"{type(self).__name__} got shape {input_shape} and an adjacency of shape "
                 f"{self.links.shape}. Give it (batch, time, site, feature) and (site, site)."
             )
-        self.slots = [self._new_layer() for _ in range(1 if self.shared else input_shape[1])]
-        for index, slot in enumerate(self.slots):
-            with keras.name_scope(f"slot_{index}"):
-                slot.build([(None, *input_shape[2:]), self.links.shape])
+        with under_policy(self.dtype_policy):  # Spektral masks with -1e10, which float16 lacks
+            self.slots = [self._new_layer() for _ in range(1 if self.shared else input_shape[1])]
+            for index, slot in enumerate(self.slots):
+                with keras.name_scope(f"slot_{index}"):
+                    slot.build([(None, *input_shape[2:]), self.links.shape])
 
     def _each_slot(self, inputs: Tensor, graph: np.ndarray, part: int | None = None) -> Tensor:
         def apply(slot: keras.layers.Layer, nodes: Tensor) -> Tensor:

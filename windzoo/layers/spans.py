@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-import keras
 import numpy as np
 from keras import ops
 from numpy.typing import ArrayLike
 
 from windzoo.layers.base import Shape, Tensor, once_in_a_graph, serializable
+from windzoo.layers.precision import FullPrecision
 
 
 @serializable
-class SpanMeans(keras.layers.Layer):
+class SpanMeans(FullPrecision):
     """From (batch, time, site, feature) to (batch, step, site, span × feature).
 
     Args:

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-import keras
 import numpy as np
 from keras import ops
 from numpy.typing import ArrayLike
 
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 from windzoo.uncertainty.stacking import weighted_mean
 
 
 @serializable
-class Stack(keras.layers.Layer):
+class Stack(FullPrecision):
     """The mean of a list of forecasts. One that is NaN leaves its weight to the others.
 
     Args:

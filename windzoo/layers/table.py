@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import keras
 import numpy as np
 from keras import ops
 
 from windzoo.baselines import tabular
 from windzoo.data.description.spec import Spec
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 
 
 @serializable
-class TableFeatures(keras.layers.Layer):
+class TableFeatures(FullPrecision):
     """From a spec's inputs, in its order, to (batch, step, site, feature).
 
     A lost weather variable is not estimated here: it takes its mean.

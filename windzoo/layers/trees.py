@@ -12,12 +12,13 @@ from keras import ops
 
 from windzoo.baselines import trees
 from windzoo.layers.base import Shape, Tensor, serializable
+from windzoo.layers.precision import FullPrecision
 
 _INDICES = ("roots", "feature", "children")
 
 
 @serializable
-class Trees(keras.layers.Layer):
+class Trees(FullPrecision):
     """From (..., feature) to (..., output). Each output is the sum of its own trees.
 
     Descent leaves its weights alone: `take` sets them. Until then it gives zeros.

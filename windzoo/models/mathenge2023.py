@@ -13,6 +13,7 @@ from windzoo.data.description.spec import Components, Spec
 from windzoo.layers import AvramiCurve, PerSite, encode, head
 from windzoo.layers.base import Tensor
 from windzoo.layers.encoding import Encoded
+from windzoo.layers.precision import full_precision
 from windzoo.models.common import PLAIN_ADAM, SEARCH, TRAINING
 from windzoo.options import Quantiles
 from windzoo.physics.avrami import fit_avrami_by_site
@@ -162,5 +163,5 @@ def _avrami_estimate(x: Encoded) -> Tensor:
     rated, k, n = fit_avrami_by_site(curve.speed, curve.power, curve.count)  # eq. 17
     weather = x.raw_known[:, -x.spec.horizon :] if curve.source == "known" else x.raw[:, -1:]
     power = AvramiCurve(rated, k, n, name="power_curve")(weather[..., curve.feature])
-    share = Rescaling((1 / rated).tolist())(power)
+    share = Rescaling((1 / rated).tolist(), dtype=full_precision())(power)
     return ops.repeat(ops.expand_dims(ops.transpose(share, (0, 2, 1)), 1), x.spec.lookback, axis=1)

@@ -39,7 +39,7 @@ class _Autoencoder(keras.Model):
         training: bool = True,
     ) -> Tensor:
         """The mean squared error of the reproduction."""
-        return ops.mean(ops.square(y - y_pred))
+        return ops.mean(ops.square(y - ops.cast(y_pred, y.dtype)))
 
 
 def pretrain(
@@ -112,7 +112,7 @@ def _train_layers(
             )
         losses.append(fitted.history["loss"])
         if encoder is not encoders[-1]:
-            sequences = np.asarray(encoder(sequences))
+            sequences = np.asarray(encoder(sequences), np.float32)
             width = sequences.shape[-1]
     return losses
 

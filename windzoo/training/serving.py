@@ -10,6 +10,7 @@ import numpy as np
 
 from windzoo.data.description.spec import Spec
 from windzoo.layers.calibrate import Calibrate
+from windzoo.layers.precision import full_precision
 from windzoo.layers.stack import Stack
 from windzoo.training.networks import feed
 from windzoo.uncertainty.calibration import Calibration
@@ -42,7 +43,7 @@ def serving_model(
     if len(outputs) == 1:
         (mean,) = outputs
     elif weights is None or len(weights) == 1:
-        mean = keras.layers.Average()(outputs)
+        mean = keras.layers.Average(dtype=full_precision())(outputs)
     else:
         mean = Stack(np.tile(weights, (len(members), 1)), name="stack")(outputs)
     shape = None if climatology is None else climatology.shape

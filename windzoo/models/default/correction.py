@@ -14,6 +14,7 @@ from windzoo.data.task import parse_quantiles
 from windzoo.layers.base import Tensor
 from windzoo.layers.encoding import Encoded
 from windzoo.layers.lead import ByLead
+from windzoo.layers.precision import full_precision
 from windzoo.layers.saturation import FREE_VALUES
 from windzoo.models.common import dropping
 from windzoo.models.default import features
@@ -92,7 +93,8 @@ def surroundings(x: Encoded) -> Surroundings:
     clear = None
     sun = None
     if spec.envelope is not None:
-        clear = Identity(name="envelope")(features.clear_sky(x, 0, spec.horizon))
+        clear = features.clear_sky(x, 0, spec.horizon)
+        clear = Identity(name="envelope", dtype=full_precision())(clear)
         sun = centred(clear)
     return Surroundings(clock, clear, sun, features.weather(x) if spec.known else None)
 

@@ -23,6 +23,7 @@ from windzoo.layers.encoding import Encoded
 from windzoo.layers.freshness import Freshness
 from windzoo.layers.linear_path import LinearPath
 from windzoo.layers.output import Output
+from windzoo.layers.precision import full_precision
 from windzoo.layers.table import TableFeatures
 from windzoo.layers.trees import Trees
 from windzoo.models.common import eagerly
@@ -71,8 +72,8 @@ def quantile_trees(spec: Spec, *, quantiles: Quantiles | None = None) -> keras.M
         if spec.known:
             columns.append(_irradiances(x) / (on_ground + _TWILIGHT))
         unit = error * (clear + _TWILIGHT)
-    start = keras.layers.Identity(name="start")(start)
-    unit = keras.layers.Identity(name="unit")(unit)
+    start = keras.layers.Identity(name="start", dtype=full_precision())(start)
+    unit = keras.layers.Identity(name="unit", dtype=full_precision())(unit)
 
     grown = Trees(len(_LEVELS), _COUNT, _LEAVES, _DEPTH, name="trees")(features.joined(*columns))
     spread = probit_interpolation(_LEVELS, levels or KNOT_LEVELS)
@@ -80,7 +81,7 @@ def quantile_trees(spec: Spec, *, quantiles: Quantiles | None = None) -> keras.M
         spread = spread @ mean_weights(KNOT_LEVELS)[:, None]
     values = (start + unit * ops.matmul(grown, spread)) * full
     values = Output(spec.to_json(), levels, raw=True, name="output")([values, *inputs])
-    usable = keras.layers.Identity(name="usable")(_has_inputs(x, clear))
+    usable = keras.layers.Identity(name="usable", dtype=full_precision())(_has_inputs(x, clear))
     values = ops.where((usable if levels else usable[..., 0]) > 0, values, np.nan)
     return keras.Model(x.inputs if len(inputs) > 1 else inputs[0], values, name="trees")
 

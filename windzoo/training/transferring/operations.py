@@ -34,8 +34,8 @@ from windzoo.training.transferring.axes import (
 from windzoo.training.transferring.inputs import output_axes, site_axis
 from windzoo.training.transferring.reshaping import reshaped
 
-# These may come and go with the spec or the settings, and leave a feature what it was.
-_WITHOUT_EFFECT = ("Dropout", "GaussianNoise", "Identity")
+# These may come and go with the spec, the settings or the precision, and change no feature.
+_WITHOUT_EFFECT = ("Cast", "Dropout", "GaussianNoise", "Identity")
 
 
 class Call(NamedTuple):
