@@ -16,7 +16,7 @@ from windzoo.options import Options, declarations
 
 def test_the_flags_and_the_docstring_cover_forecaster_s_arguments():
     arguments = set(inspect.signature(windzoo.Forecaster).parameters)
-    assert {flag.name for flag in Forecasting.flags()} == arguments
+    assert {flag.name for flag in Forecasting.flags()} == arguments - {"loss", "callbacks"}
     assert set(windzoo.Forecaster().options) == arguments
     for name in arguments:
         assert f"\n    {name}: " in windzoo.Forecaster.__doc__
@@ -45,7 +45,8 @@ def test_a_saved_forecaster_keeps_all_options_but_where_it_ran(tmp_path):
     forecaster.fit(wind_plant(days=5)).save(tmp_path / "model")
     with zipfile.ZipFile(tmp_path / "model") as archive:
         stored = json.loads(archive.read("forecaster.json"))["options"]
-    assert set(stored) == set(declarations(Options)) - {"jobs", "cluster", "start_from"}
+    left_out = {"jobs", "cluster", "start_from", "callbacks", "loss"}  # a loss only if one is given
+    assert set(stored) == set(declarations(Options)) - left_out
     assert stored["data_delay"] == "1h"
 
 

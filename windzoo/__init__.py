@@ -8,10 +8,11 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from windzoo import keras_names as _keras_names
 from windzoo.support import version as _version
 
 if TYPE_CHECKING:
-    from windzoo import datasets, layers, losses, models, physics
+    from windzoo import datasets, layers, losses, metrics, models, physics
     from windzoo.data.description.spec import Spec
     from windzoo.data.plant import Plant
     from windzoo.evaluation.audit.audit import audit
@@ -31,10 +32,13 @@ if TYPE_CHECKING:
     from windzoo.tasks.catalogue import list_tasks
     from windzoo.training.networks import load_model
     from windzoo.training.transferring import transfer
-    from windzoo.tuning.tune import hypermodel, tune
+    from windzoo.tuning.hypermodel import hypermodel
+    from windzoo.tuning.tune import tune
     from windzoo.windows import make_windows
 
 __version__ = _version.VERSION
+
+_keras_names.register_with_keras()
 
 __all__ = [
     "Forecaster",
@@ -58,6 +62,7 @@ __all__ = [
     "load_model",
     "losses",
     "make_windows",
+    "metrics",
     "models",
     "physics",
     "plot",
@@ -83,7 +88,7 @@ _HOMES = {
     "compare": "evaluation.compare",
     "create_model": "registry",
     "evaluate": "evaluation.backtest.evaluate",
-    "hypermodel": "tuning.tune",
+    "hypermodel": "tuning.hypermodel",
     "list_models": "registry",
     "list_tasks": "tasks.catalogue",
     "load": "evaluation.storage.opening",

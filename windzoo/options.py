@@ -11,6 +11,8 @@ option, declare it in its group, and read it where it is used.
 
 from __future__ import annotations
 
+import inspect
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from numbers import Integral
@@ -125,9 +127,24 @@ class ComputeOptions:
     cluster: str | None = _option(None, "ADDRESS", "The address of a Ray cluster to train on.")
 
 
+@dataclass(kw_only=True, eq=False)
+class KerasOptions:
+    """Keras's own objects, for a network. They are code, so they have no flags."""
+
+    loss: Any = _option(
+        None,
+        None,
+        "What a network minimises: a name, a Keras loss, or a function of (y_true, y_pred). "
+        "Missing targets are skipped. Default: the model's own.",
+    )
+    callbacks: Any = _option(
+        None, None, "Keras callbacks. They see each network in turn, in this process."
+    )
+
+
 # A dataclass takes its bases' fields from the last to the first.
 @dataclass(kw_only=True, eq=False)
-class Options(ComputeOptions, ModelOptions, DeliveryOptions, TimingOptions):
+class Options(KerasOptions, ComputeOptions, ModelOptions, DeliveryOptions, TimingOptions):
     """All the options. A function that needs one group is annotated with that group alone."""
 
 
@@ -136,12 +153,28 @@ def declarations(group: type) -> dict[str, Declaration]:
     return {each.name: each.metadata["declaration"] for each in fields(group)}
 
 
+def with_options_described(docstring: str | None) -> str:
+    """A docstring that ends in `Args`, with a line for each declared option."""
+    lines = [
+        textwrap.fill(
+            f"{name}: {each.help}", 100, initial_indent=" " * 4, subsequent_indent=" " * 8
+        )
+        for name, each in declarations(Options).items()
+    ]
+    return "\n".join([inspect.cleandoc(docstring or ""), *lines])
+
+
 def parse_options(keywords: Mapping[str, Any], others: Iterable[str] = ()) -> Options:
     """A function's `**options` as a record. `others` are its own keywords, for suggestions."""
     names = declarations(Options)
     for name in keywords:
         if name not in names:
             raise unknown("option", name, [*names, *others])
+    if as_callbacks(keywords.get("callbacks")):
+        raise WindzooError(
+            "callbacks follow one fit, and this makes many, in other processes. Give them to a "
+            "Forecaster. To stop early here, use the setting patience."
+        )
     return Options(**keywords)
 
 
@@ -157,13 +190,14 @@ def only(group: type[Group], options: object) -> Group:
 
 def stored_keywords(options: Options) -> dict[str, Any]:
     """The options that a saved forecaster keeps."""
-    local = [*declarations(ComputeOptions), "start_from"]
+    local = [*declarations(ComputeOptions), "start_from", "callbacks"]
     return {name: value for name, value in as_keywords(options).items() if name not in local}
 
 
 def for_another_model(options: Options) -> Options:
     """The options without those that were meant for one model."""
-    return replace(options, **as_keywords(ModelOptions(seed=options.seed), ModelOptions))
+    blank = as_keywords(ModelOptions(seed=options.seed), ModelOptions)
+    return replace(options, **blank, **as_keywords(KerasOptions(), KerasOptions))
 
 
 def as_settings(settings: Mapping[str, Any] | None) -> dict[str, Any]:
@@ -176,13 +210,33 @@ def as_settings(settings: Mapping[str, Any] | None) -> dict[str, Any]:
         ) from None
 
 
+def as_callbacks(callbacks: Any) -> list[Any]:
+    """The option `callbacks` as a list of its own. A lone one needs no list."""
+    if callbacks is None:
+        return []
+    return list(callbacks) if isinstance(callbacks, list | tuple) else [callbacks]
+
+
+def loss_as_text(loss: Any) -> Any:
+    """A loss as a file holds it. Code leaves only a description, in angle brackets."""
+    if not callable(loss):
+        return loss
+    name = getattr(loss, "__name__", type(loss).__name__).strip("<>")
+    config = loss.get_config() if hasattr(loss, "get_config") else {}
+    # Keras numbers the names that it makes up, so they differ from run to run.
+    arguments = [f" {key}={value!r}" for key, value in config.items() if key != "name"]
+    return f"<{name}{''.join(arguments)}>"
+
+
 def stated_settings(options: Options) -> dict[str, Any]:
-    """`settings`, with the two settings that are also options of their own."""
+    """`settings`, with the settings that are also options of their own."""
     settings = as_settings(options.settings)
     if options.epochs is not None:
         settings["epochs"] = options.epochs
     if options.lookback is not None:
         settings["lookback"] = options.lookback
+    if options.loss is not None:
+        settings["loss"] = options.loss
     return settings
 
 

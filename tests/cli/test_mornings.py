@@ -9,7 +9,9 @@ import pandas as pd
 import pytest
 from plants import aging_runs, wind_plant
 
+from windzoo import load
 from windzoo.cli.main import run
+from windzoo.support.tables import write_csv
 
 MORNING = "--issue-time 2024-02-03T09:00 --max-age 18h --fallback --out bid.csv"
 WEATHER = "--weather a=a.csv --weather b=b.csv"
@@ -105,3 +107,15 @@ def test_a_bid_is_scored_against_a_vendor_s(capsys):
     scored = pd.read_csv("check/forecasts.csv").query("site == 'total'").set_index("model")
     assert (scored.loc["flat", "forecast"] == 100).all()
     np.testing.assert_allclose(scored.loc["ridge", "bid"], pd.read_csv("bid.csv")["bid"][-6:])
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("second", ["b.csv", "lost.csv"])
+def test_python_reads_and_forecasts_as_the_command_does(second):
+    weather = f"--weather a=a.csv --weather b={second}"
+    assert windzoo(f"predict model power.csv {weather} {MORNING}") == 0
+    forecaster = load("model")
+    plant = forecaster.read("power.csv", weather={"a": "a.csv", "b": second}, fallback=True)
+    table = forecaster.predict(plant, "2024-02-03T09:00", max_age="18h", fallback=True)
+    write_csv(table, "python.csv")
+    assert Path("python.csv").read_text() == Path("bid.csv").read_text()

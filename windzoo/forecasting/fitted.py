@@ -53,7 +53,7 @@ class Fitted:
         network: The serving model.
         estimator: The model, where it is no network.
         climatology: The table that an estimator's calibration falls back on.
-        histories: For each member of a network, each epoch's losses.
+        histories: Each network's losses by epoch. `history_table` reads them.
         dependence_without_weather: How errors move together where all weather is missing.
         widening: Of the band, for older runs and absent providers.
         reserve: For a model that needs complete inputs, the calibration of climatology.
@@ -69,7 +69,7 @@ class Fitted:
     network: keras.Model | None = None
     estimator: Estimator | None = None
     climatology: np.ndarray | None = None
-    histories: Sequence[Mapping[str, Sequence[float]]] = ()
+    histories: Sequence[Mapping[str, Any]] = ()
     dependence_without_weather: Dependence | None = None
     widening: Widening | None = None
     reserve: Calibration | None = None

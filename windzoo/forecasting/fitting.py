@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -58,6 +58,7 @@ def fit_model(
     jobs: int | None,
     cluster: str | None,
     lender: Fitted | None = None,
+    callbacks: Sequence[Any] = (),
 ) -> Fitted:
     """Learn the checks, the spec, the model and its calibration, all from `plant` alone.
 
@@ -84,21 +85,27 @@ def fit_model(
     if not entry.is_network:
         return _fit_estimator(untrained, entry, windows, seed)
 
+    from windzoo.training.callbacks import checked
     from windzoo.training.ensemble import train_ensemble
-    from windzoo.training.learners import Learner, with_partners
+    from windzoo.training.learners import Learner, at_constant_rate, with_partners
+    from windzoo.training.loop import RATE_SETTERS
     from windzoo.training.member import Job
+    from windzoo.training.settings import check_loss, gives_knots
     from windzoo.training.warm_start import warm_started
 
+    check_loss(training.loss)
     learners = with_partners(Learner(entry, settings, training), stated, plant, task.horizon)
+    if "schedule" not in stated and any(isinstance(each, RATE_SETTERS) for each in callbacks):
+        learners = tuple(map(at_constant_rate, learners))
     take_quantiles = all(each.entry.takes("quantiles") for each in learners)
-    gives_knots = str(training.loss).startswith("pinball") and take_quantiles
     job = Job(
         learners=learners,
         spec=spec,
-        knot_levels=untrained.knot_levels if gives_knots else (),
+        knot_levels=untrained.knot_levels if gives_knots(training.loss) and take_quantiles else (),
         windows=windows,
         outages=quality.flags(plant)["outage"],
         seed=seed,
+        callbacks=checked(callbacks),
     )
     lent_days = 0.0
     if lender is not None:
@@ -118,6 +125,7 @@ def fit_model(
 def adopt_network(model: keras.Model, validation: Batches | None) -> Fitted:
     """A trained network as a fitted model, calibrated on any validation windows."""
     from windzoo.layers.output import output_of
+    from windzoo.training.half_precision import in_full_precision
     from windzoo.training.networks import runner
     from windzoo.windows import Batches
 
@@ -134,6 +142,7 @@ def adopt_network(model: keras.Model, validation: Batches | None) -> Fitted:
             "This model was built on arrays, so it knows no times or columns. Use its own predict, "
             "save and export; or build it on the spec of windzoo.make_windows."
         )
+    model = in_full_precision(model)
     if validation is None:
         calibration = Calibration.plain(spec, own_levels or (0.5,), own_levels, output.bounded)
         fitted = Fitted(model.name, spec, calibration, _typical_inputs(spec), spec.end)

@@ -2,62 +2,55 @@
 
 from __future__ import annotations
 
-import inspect
 import os
-import textwrap
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
 from windzoo.data.plant import Plant, Time, check_plant
-from windzoo.data.sites import with_reporting_providers
-from windzoo.data.splitting import training_windows
-from windzoo.data.task import Task, parse_quantiles, steps_to_cover
-from windzoo.forecasting.delivery.delivery import Delivery
+from windzoo.data.task import parse_quantiles
+from windzoo.forecasting import history
 from windzoo.forecasting.delivery.sampling import sample_table
 from windzoo.forecasting.delivery.table import forecast_table
 from windzoo.forecasting.fitted import Fitted
-from windzoo.forecasting.fitting import adopt_network, fit_model
+from windzoo.forecasting.fitting import adopt_network
 from windzoo.forecasting.live import issuing
-from windzoo.forecasting.live.aligning import align
 from windzoo.forecasting.live.costs import costs_at_hand
+from windzoo.forecasting.live.files import read_for
 from windzoo.forecasting.live.max_age import Limits
-from windzoo.forecasting.new_plant.fitting import can_start, fit_to_facts
-from windzoo.forecasting.new_plant.sites import with_forecast_sites
+from windzoo.forecasting.planning import Earlier, learn
 from windzoo.forecasting.reserve import own_or_reserve
-from windzoo.forecasting.starting.choosing import Way, choose_way, with_facts_of
-from windzoo.forecasting.starting.relation import is_same_plant
-from windzoo.forecasting.starting.updating import updated
 from windzoo.forecasting.storage import saving
 from windzoo.options import (
     DEFAULT_MODEL,
     DeliveryOptions,
     Options,
     Quantiles,
+    as_callbacks,
     as_keywords,
+    as_settings,
     check_whole_number,
-    declarations,
+    loss_as_text,
     only,
-    stated_settings,
     stored_keywords,
+    with_options_described,
 )
 from windzoo.reading.side_files.cost_file import as_pair
-from windzoo.registry import Entry, Model, get_entry
-from windzoo.support.errors import TooLittleHistory, WindzooError, listed, warn
+from windzoo.reading.tables.formats import Source
+from windzoo.registry import Model, get_entry
+from windzoo.support.errors import WindzooError, listed, unknown, warn
 from windzoo.support.files import PathLike
 from windzoo.support.parallel import collecting_rarely
-from windzoo.support.spans import Span, parse_span
+from windzoo.support.spans import Span
 
 if TYPE_CHECKING:
     import keras
+    from matplotlib.axes import Axes
 
     from windzoo.forecasting.explaining.explanation import Explanation
     from windzoo.windows import Batches
-
-# A model's own lookback must not use up a short history: it takes at most this share of it.
-_MOST_LOOKBACK_SHARE = 0.25
 
 
 @dataclass(eq=False)
@@ -94,9 +87,45 @@ class Forecaster(Options):
             raise WindzooError("This forecaster is not trained yet. Call fit(plant) first.")
         return self._fitted
 
+    @property
+    def history_(self) -> pd.DataFrame:
+        """A row for each network and epoch: `network, learner, member, epoch, loss, val_loss`."""
+        return history.history_table(self.fitted_)
+
+    @property
+    def networks_(self) -> list[keras.Model]:
+        """The trained Keras models, named as in `history_`. They share the forecaster's weights."""
+        return history.named_networks(self.fitted_)
+
+    def plot_history(self, ax: Axes | None = None) -> Axes:
+        """Draw each network's training and validation loss by epoch, and return the axes."""
+        return history.plot_history(self.fitted_, ax)
+
+    def get_params(self, deep: bool = True) -> dict[str, Any]:
+        """The `options`, as scikit-learn asks for them."""
+        return self.options
+
+    def set_params(self, **params: Any) -> Forecaster:
+        """Change options, and return the forecaster. What it has learned stays until `fit`."""
+        for name in params.keys() - self.options.keys():
+            raise unknown("option", name, self.options)
+        vars(self).update(params)
+        return self
+
+    def __sklearn_clone__(self) -> Forecaster:
+        # scikit-learn would copy each option deeply, which untrains the model of `start_from`, and
+        # fails on a callback that has run.
+        options = self.options
+        for name, value in options.items():
+            if isinstance(value, list | dict):
+                options[name] = value.copy()
+        return type(self)(**options)
+
     @classmethod
     def from_keras(cls, model: keras.Model, windows: Batches | None = None) -> Forecaster:
         """Wrap a network that you trained with `model.fit`. It shares the network's weights.
+
+        Of a network with mixed precision it holds a float32 copy.
 
         Args:
             model: A network that was built on the spec of `make_windows`.
@@ -116,56 +145,42 @@ class Forecaster(Options):
         forecaster._fitted = fitted
         return forecaster
 
-    def fit(self, plant: Plant) -> Forecaster:
+    def fit(self, plant: Plant, *, callbacks: Any = None) -> Forecaster:
         """Train on all of a plant's data, and return the forecaster.
 
         A site with no measurement of the target is forecast from physics, if it has a capacity
         and weather. If not, it is left out, with a warning.
-        """
-        with collecting_rarely():
-            self._fitted = self._learned_from(plant)
-        return self
 
-    def _learned_from(self, plant: Plant) -> Fitted:
+        Args:
+            plant: From `windzoo.read`.
+            callbacks: Keras callbacks for this fit alone. They follow the forecaster's own.
+        """
         check_plant(plant)
         check_whole_number("--seed", self.seed, least=0)
-        old = None if self.start_from is None else opened(self.start_from)
-        if old is not None:
-            for name, value in inherited(old, self.options).items():
-                setattr(self, name, value)
-            if is_same_plant(old.fitted_, plant):
-                plant = with_facts_of(old.fitted_.spec, plant)
-        plant = with_forecast_sites(plant, len(plant))
-        plant = with_reporting_providers(plant, len(plant))
+        earlier = None
+        if self.start_from is not None:
+            old = opened(self.start_from)
+            earlier = Earlier(old.fitted_, old)
+            self.set_params(**inherited(old, self.options))
         options = only(Options, self)
-        entry = get_entry(self.model)
-        quantiles = parse_quantiles(self.quantiles)
-        task = _task(plant, entry, options)
-        shortened = _shortened(task, plant, options)
-        Delivery.parse(plant, task, options)  # what cannot be delivered is refused before training
-        way = Way.AFRESH
-        if old is not None:
-            way = choose_way(old.fitted_, plant, entry, task, _trains_alike(self, old, task))
-            if way is Way.UPDATE:
-                return updated(old.fitted_, align(old.fitted_.spec, plant))
-        try:
-            training_windows(plant, shortened)
-        except TooLittleHistory as error:
-            if way is Way.AFRESH and can_start(entry, self.preset, stated_settings(options)):
-                return fit_to_facts(plant, task, entry, quantiles, str(error))
-            raise
-        return fit_model(
-            plant,
-            shortened,
-            entry,
-            preset=self.preset,
-            stated=stated_settings(options),
-            quantiles=quantiles,
-            seed=self.seed,
-            jobs=self.jobs,
-            cluster=self.cluster,
-            lender=old.fitted_ if old and way is Way.TRANSFER else None,
-        )
+        options.callbacks = as_callbacks(self.callbacks) + as_callbacks(callbacks)
+        with collecting_rarely():
+            self._fitted = learn(plant, get_entry(self.model), options, earlier)
+        return self
+
+    def read(
+        self, source: Source | None = None, *, fallback: bool = False, **options: Any
+    ) -> Plant:
+        """Read new files as those of training were read, for `predict`.
+
+        Args:
+            source: A file, a folder or a DataFrame, or a list of them. None, to forecast from
+                `weather` alone.
+            fallback: Leave out files that cannot be read, for `predict(..., fallback=True)`.
+            **options: Arguments of `windzoo.read`, such as `weather`. They override the model's.
+        """
+        fitted = self.fitted_
+        return read_for(fitted.spec, source, options, fallback and fitted.can_fall_back)
 
     def predict(
         self,
@@ -230,8 +245,10 @@ class Forecaster(Options):
         return explain(self.fitted_, plant)
 
     def save(self, path: PathLike) -> None:
-        """Write one file, which `windzoo.load` opens."""
+        """Write one file, which `windzoo.load` opens. It holds no callbacks, and no loss's code."""
         options = stored_keywords(self)
+        if options.pop("loss") is not None:  # without this option, an earlier release opens it too
+            options["loss"] = loss_as_text(self.loss)
         if self.imbalance_cost is not None:
             options["imbalance_cost"] = as_pair(self.imbalance_cost)
             if options["imbalance_cost"] is None:
@@ -241,22 +258,13 @@ class Forecaster(Options):
     def export(self, path: PathLike, format: str = "savedmodel") -> None:
         """Write a folder with a model that runs without windzoo: `"savedmodel"` or `"onnx"`."""
         from windzoo.forecasting.storage.export import export
+        from windzoo.layers.precision import under_policy
 
-        export(self.fitted_, path, format)
-
-
-def _with_options(docstring: str | None) -> str:
-    """A docstring that ends in `Args`, with a line for each declared option."""
-    lines = [
-        textwrap.fill(
-            f"{name}: {each.help}", 100, initial_indent=" " * 4, subsequent_indent=" " * 8
-        )
-        for name, each in declarations(Options).items()
-    ]
-    return "\n".join([inspect.cleandoc(docstring or ""), *lines])
+        with under_policy("float32"):  # a model that is no network is made into layers
+            export(self.fitted_, path, format)
 
 
-Forecaster.__doc__ = _with_options(Forecaster.__doc__)
+Forecaster.__doc__ = with_options_described(Forecaster.__doc__)
 
 
 def load(path: PathLike) -> Forecaster:
@@ -296,39 +304,6 @@ def inherited(old: Forecaster, given: Mapping[str, Any]) -> dict[str, Any]:
         stated |= {"horizon", "gap"}
     if stated & {"horizon", "gap"}:
         stated.add("day_ahead")
+    if "loss" in as_settings(given.get("settings")):
+        stated.add("loss")
     return {name: value for name, value in options.items() if name not in stated}
-
-
-def _trains_alike(new: Forecaster, old: Forecaster, task: Task) -> bool:
-    """Whether both ask for the same model, with the same levels."""
-    settings = stated_settings(new)
-    old_settings = stated_settings(old)
-    old_settings.pop("lookback", None)  # it may be written as steps or as a span
-    if settings.pop("lookback", None) is not None and task.lookback != old.fitted_.spec.lookback:
-        return False
-    ask_the_same = (new.preset, settings) == (old.preset, old_settings)
-    return ask_the_same and parse_quantiles(new.quantiles) == old.fitted_.levels
-
-
-def _task(plant: Plant, entry: Entry, options: Options) -> Task:
-    """The task, with the lookback that is stated, or else the model's own."""
-    settings = stated_settings(options)
-    task = Task.parse(plant, replace(options, lookback=settings.get("lookback")))
-    adapted = entry.adapt(plant, task.horizon) if entry.adapt else None
-    _, training = entry.resolve(options.preset, settings, adapted)
-    if "lookback" in settings:
-        return task
-    lookback = training.lookback
-    if callable(lookback):
-        lookback = lookback(plant.step, task.horizon)
-    elif isinstance(lookback, str):
-        lookback = steps_to_cover(parse_span(lookback, "lookback"), plant.step)
-    return replace(task, lookback=int(lookback))
-
-
-def _shortened(task: Task, plant: Plant, options: Options) -> Task:
-    """The task with a lookback that leaves history to train on, unless it is stated."""
-    if "lookback" in stated_settings(options):
-        return task
-    longest = max(int(_MOST_LOOKBACK_SHARE * plant.has_target.sum()), 1)
-    return replace(task, lookback=min(task.lookback, longest))

@@ -5,14 +5,15 @@ A member is one network, or a stack: one of each learner, all of which hold back
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import keras
 import numpy as np
 
+from windzoo.support.errors import note
 from windzoo.support.parallel import run_jobs
 from windzoo.support.progress import task_bar
-from windzoo.training.member import History, Job, Trained, train, train_alone
+from windzoo.training.member import Job, Trained, train, train_alone
 from windzoo.uncertainty import stacking
 from windzoo.uncertainty.held_back import HeldBack
 
@@ -23,13 +24,13 @@ class Ensemble(NamedTuple):
     Attributes:
         members: For each member, the network of each learner.
         weights: (learner, step) Their shares in a member's forecast.
-        histories: For each member, that of its first learner.
+        histories: For each network: its `learner`, that one's `place`, its `member` and its `logs`.
         held_back: The members' forecasts of the time that they held back.
     """
 
     members: list[list[keras.Model]]
     weights: np.ndarray
-    histories: list[History]
+    histories: list[dict[str, Any]]
     held_back: HeldBack
 
 
@@ -39,7 +40,12 @@ def train_ensemble(job: Job, jobs: int | None, cluster: str | None) -> Ensemble:
     members = range(job.members)
     if len(learners) == len(members) == 1:
         model, only = train_alone(job)
-        return Ensemble([[model]], np.ones((1, job.spec.horizon)), [only.history], only.held_back)
+        histories = _histories(job, {(0, 0): only})
+        return Ensemble([[model]], np.ones((1, job.spec.horizon)), histories, only.held_back)
+    if cluster is None and (reason := _reason_to_stay(job)):
+        if jobs not in (None, 1):
+            note(f"Running 1 at a time, not --jobs {jobs}: {reason}.")
+        jobs = 1
 
     # In this order two processes mostly keep to a network each, and so trace each only once.
     places = [(learner, member) for member in members for learner in learners]
@@ -69,6 +75,24 @@ def train_ensemble(job: Job, jobs: int | None, cluster: str | None) -> Ensemble:
     return Ensemble(
         members=[[network(learner, member) for learner in learners] for member in members],
         weights=weights,
-        histories=[trained[0, member].history for member in members],
+        histories=_histories(job, trained),
         held_back=held_back,
     )
+
+
+def _reason_to_stay(job: Job) -> str | None:
+    """Why no network can train in another process, if so."""
+    if job.callbacks:
+        return "callbacks run in this process"
+    if isinstance(job.learners[0].training.loss, keras.losses.Loss):
+        return "a Keras loss object stays in this process"  # it pickles only if it is registered
+    return None
+
+
+def _histories(job: Job, trained: dict[tuple[int, int], Trained]) -> list[dict[str, Any]]:
+    return [
+        {"learner": job.name(learner), "place": learner, "member": member, "logs": logs}
+        for member in range(job.members)
+        for learner in range(len(job.learners))
+        if (logs := trained[learner, member].history)  # trees have no epochs
+    ]

@@ -43,6 +43,11 @@ def with_partners(
     return tuple(learners)
 
 
+def at_constant_rate(learner: Learner) -> Learner:
+    """The learner with no schedule of its own, so that a callback can set its learning rate."""
+    return learner._replace(training=replace(learner.training, schedule="constant"))
+
+
 def _names(stack: object) -> list[str]:
     if stack is None or stack is False:
         return []

@@ -22,7 +22,7 @@ from windzoo.training.networks import Inputs, feed, input_signature, runner
 Loss = Callable[[Any, Any], Any]
 """From observed and forecast values to their cost, as any Keras loss gives it."""
 
-_RATE_SETTERS = (keras.callbacks.LearningRateScheduler, keras.callbacks.ReduceLROnPlateau)
+RATE_SETTERS = (keras.callbacks.LearningRateScheduler, keras.callbacks.ReduceLROnPlateau)
 
 
 class BatchSource(Protocol):
@@ -50,6 +50,9 @@ class Trainer:
         self.model = model
         self._spec = spec
         self._loss = loss
+        self._follows_schedule = isinstance(optimizer.get_config()["learning_rate"], dict)
+        if model.compute_dtype == "float16":  # as `compile` does: small gradients would vanish
+            optimizer = keras.optimizers.LossScaleOptimizer(optimizer)
         self._optimizer = optimizer
         self._penalty = tf.Variable(1.0, trainable=False)
         if model.trainable_weights:
@@ -124,9 +127,8 @@ class Trainer:
 
     def _check_rate_can_be_set(self, callbacks: Sequence[keras.callbacks.Callback]) -> None:
         """Keras would fail only when such a callback first acts, which may be many epochs in."""
-        follows_schedule = isinstance(self._optimizer.get_config()["learning_rate"], dict)
         for callback in callbacks:
-            if follows_schedule and isinstance(callback, _RATE_SETTERS):
+            if self._follows_schedule and isinstance(callback, RATE_SETTERS):
                 raise WindzooError(
                     f"{type(callback).__name__} sets the learning rate, which follows a schedule "
                     "already. Change the setting schedule to 'constant', or leave the callback out."
@@ -168,9 +170,11 @@ class Trainer:
         observed = []
         forecast = []
         for index in range(len(batches)):
+            listeners.on_test_batch_begin(index)
             inputs, targets = batches[index]
             observed.append(_tensor(targets))
             forecast.append(self.predict(self._named(inputs)))
+            listeners.on_test_batch_end(index)
         # At once, since a mean over batches would give too much weight to those with gaps.
         costs = self._loss(tf.concat(observed, 0), tf.concat(forecast, 0))
         loss = float(tf.reduce_mean(costs))
@@ -183,6 +187,7 @@ class Trainer:
             forecast = self.model(feed(self.model, inputs), training=True)
             loss = tf.reduce_mean(self._loss(targets, forecast))
             penalised = loss + self._penalty * sum(self.model.losses)
+            penalised = self._optimizer.scale_loss(penalised)
         weights = self.model.trainable_weights
         gradients = tape.gradient(penalised, weights) if weights else []
         updates = [

@@ -9,11 +9,27 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from windzoo.registry import Range
+from windzoo.registry import Entry, Range, as_space
 from windzoo.support.errors import WindzooError
 
 if TYPE_CHECKING:
     from keras_tuner import HyperParameters
+
+Space = Mapping[str, Any]
+
+
+def checked_space(entry: Entry, space: Space | None) -> dict[str, Any]:
+    """The space, or else the model's own. It holds only settings that the model has."""
+    if not (space := space or entry.search):
+        raise WindzooError(
+            f"{entry.name} has no settings to search. Give them with space=, or with "
+            "@windzoo.register(search=...)."
+        )
+    space = as_space(space)
+    # A wrong name or kind of value shows in the first of each. `declare` refuses other faults.
+    listed = {name: values for name, values in space.items() if isinstance(values, list | tuple)}
+    entry.resolve(None, {name: values[0] for name, values in listed.items() if values})
+    return space
 
 
 def declare(

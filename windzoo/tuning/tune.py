@@ -1,4 +1,4 @@
-"""`tune` and `hypermodel`: searching a model's settings on validation data."""
+"""`tune`: searching a model's settings on validation data."""
 
 from __future__ import annotations
 
@@ -6,19 +6,18 @@ import hashlib
 import inspect
 import tempfile
 import warnings
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from windzoo.data.description.spec import Spec
 from windzoo.data.plant import Plant, Time, check_plant
 from windzoo.data.restrictions import unrestricted
 from windzoo.data.sites import with_reporting_sites
-from windzoo.data.task import Task, parse_quantiles
+from windzoo.data.task import Task
 from windzoo.data.windowing import Windows
 from windzoo.forecasting.forecaster import Forecaster
 from windzoo.forecasting.live.readiness import written
@@ -26,24 +25,23 @@ from windzoo.options import (
     DEFAULT_MODEL,
     ComputeOptions,
     Options,
-    Quantiles,
     as_keywords,
+    loss_as_text,
     parse_options,
     stated_settings,
     stored_keywords,
 )
-from windzoo.registry import Entry, Model, as_space, create_model, get_entry
+from windzoo.registry import Entry, Model, Training, get_entry
 from windzoo.support import metrics
-from windzoo.support.errors import WindzooError, WindzooWarning, note
+from windzoo.support.errors import WindzooError, WindzooWarning, listed, note, warn
 from windzoo.support.files import PathLike
+from windzoo.support.wording import flag_name
 from windzoo.tuning.search import Tuning, search
-from windzoo.tuning.space import declare
-
-if TYPE_CHECKING:
-    import keras_tuner
+from windzoo.tuning.space import Space, checked_space
 
 _VALIDATION_SHARE = 0.2  # of the measured rows: the last ones
-Space = Mapping[str, Any]
+_UNSCORED = ("total", "period", "energy", "imbalance_cost")
+_IN_SETTINGS: dict[str, Any] = {"epochs": None, "lookback": None, "loss": None}
 
 
 def tune(
@@ -68,7 +66,7 @@ def tune(
         out: A folder in which the search is kept, and resumes.
         test_from: Leave out the data from this time on, so that it can test the result.
         space: For each setting, a list of choices or `(low, high)`. Default: the model's own.
-        **options: Arguments of `Forecaster`. Its `settings` and `epochs` are not searched.
+        **options: Arguments of `Forecaster`. Its `settings`, `epochs` and `loss` are not searched.
 
     Returns:
         A result with `trials`, `score`, and the `settings` that `Forecaster` takes.
@@ -77,10 +75,8 @@ def tune(
     entry = get_entry(model)
     given = parse_options(options)
     fixed = stated_settings(given)
-    space = {name: ends for name, ends in _space(entry, space).items() if name not in fixed}
-    if not space:
-        raise WindzooError("Every setting of the search is fixed. Leave one out of --set.")
-    entry.resolve(given.preset, fixed)
+    space = _searched(entry, space, given)
+    _warn_of_delivery(given)
     if given.start_from is not None:
         raise WindzooError(
             "A search builds other networks than that of --start-from. Leave it out."
@@ -93,14 +89,14 @@ def tune(
     note(f"Trials are scored on the forecasts from {written(plant, int(issued[0]))} on.")
     # Each trial sees only a part of the plant, where the default horizon could be another.
     horizon = None if task.day_ahead else task.horizon
-    shared = replace(given, horizon=horizon, settings=fixed, epochs=None, lookback=None)
+    shared = replace(given, horizon=horizon, settings=fixed, **_IN_SETTINGS)
     with ExitStack() as stack:
         found = search(
             partial(_validation_loss, plant, entry, shared, task, issued),
             space,
             out or stack.enter_context(tempfile.TemporaryDirectory()),
             trials=trials,
-            setup=_setup(plant, entry, shared, stated=options.keys() - {"epochs", "lookback"}),
+            setup=_setup(plant, entry, shared, stated=options.keys() - _IN_SETTINGS.keys()),
             first=_defaults(entry, plant, task, given.preset, space),
             seed=given.seed,
             **as_keywords(given, ComputeOptions),
@@ -131,8 +127,10 @@ def _setup(plant: Plant, entry: Entry, options: Options, stated: Collection[str]
     setup: dict[str, Any] = {
         "model": entry.name,
         "data": hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest(),
-        "settings": options.settings,
+        "settings": dict(options.settings or {}),
     }
+    if "loss" in setup["settings"]:  # its address would differ in the next process
+        setup["settings"]["loss"] = loss_as_text(setup["settings"]["loss"])
     for name, value in stored_keywords(options).items():
         if name in stated:
             setup[name] = value
@@ -141,17 +139,45 @@ def _setup(plant: Plant, entry: Entry, options: Options, stated: Collection[str]
     return setup
 
 
-def _space(entry: Entry, space: Space | None) -> dict[str, Any]:
-    if not (space := space or entry.search):
-        raise WindzooError(
-            f"{entry.name} has no settings to search. Give them with space=, or with "
-            "@windzoo.register(search=...)."
-        )
-    space = as_space(space)
-    # A wrong name or kind of value shows in the first of each. `declare` refuses other faults.
-    listed = {name: values for name, values in space.items() if isinstance(values, list | tuple)}
-    entry.resolve(None, {name: values[0] for name, values in listed.items() if values})
-    return space
+def _searched(entry: Entry, space: Space | None, given: Options) -> dict[str, Any]:
+    """The space without the settings that are fixed. One that could change no trial is refused."""
+    fixed = stated_settings(given)
+    whole = checked_space(entry, space)
+    searched = {name: values for name, values in whole.items() if name not in fixed}
+    if not searched:
+        raise WindzooError("Every setting of the search is fixed. Leave one out of --set.")
+    if left_out := [name for name in whole if name in fixed]:
+        tell = warn if space else note
+        tell(f"These settings are given, and so are not searched: {listed(left_out)}.")
+    _, training = entry.resolve(given.preset, fixed)
+    for name in searched:
+        if reason := _why_idle(entry, name, training, searched):
+            raise WindzooError(f"Searching {name} would change nothing: {reason}. Leave it out.")
+    return searched
+
+
+def _why_idle(entry: Entry, name: str, training: Training, space: Space) -> str | None:
+    """Why a setting of training has no effect on this model, if so."""
+    if entry.takes(name) or not hasattr(Training, name) or name == "lookback":
+        return None
+    if not entry.is_network:
+        return f"{entry.name} is no network"
+    if training.stack or "stack" in space:  # its partners may make use of any setting
+        return None
+    if name == "pretrain" and entry.pretrain is None:
+        return f"{entry.name} has no pretraining"
+    optimizers = space.get("optimizer", [training.optimizer])
+    if name == "weight_decay" and "adamw" not in [str(each).lower() for each in optimizers]:
+        return "only the optimizer adamw has it"
+    return None
+
+
+def _warn_of_delivery(given: Options) -> None:
+    values = {name: getattr(given, name) for name in _UNSCORED}
+    unused = [name for name, value in values.items() if value is not None and value is not False]
+    if unused:
+        flags = ", ".join(map(flag_name, unused))
+        warn(f"Trials are scored at each site and step, so the search takes no account of {flags}.")
 
 
 def _defaults(
@@ -189,42 +215,3 @@ def _validation_loss(
         return metrics.rmse(observed, predicted.mean[delivered].ravel())
     quantiles = predicted.quantiles[delivered].reshape(len(observed), -1)
     return metrics.pinball(observed, quantiles, fitted.levels)
-
-
-def hypermodel(
-    model: Model, spec: Spec, *, quantiles: Quantiles | None = None, space: Space | None = None
-) -> keras_tuner.HyperModel:
-    """A network and its search space, for any keras-tuner tuner with the objective `val_loss`.
-
-    Args:
-        model: A name from `list_models`, `"file.py:builder"`, or a builder.
-        spec: From `make_windows`, or from `Spec.from_arrays`.
-        quantiles: Levels for a last axis of the output, trained by pinball loss.
-        space: As in `tune`. Of the settings of training, only `learning_rate` is searched.
-    """
-    import keras
-    import keras_tuner
-
-    from windzoo import losses
-
-    entry = get_entry(model)
-    levels = parse_quantiles(quantiles)
-    if not entry.is_network:
-        raise WindzooError(f"{entry.name} is no Keras model. Search its settings with tune.")
-    spec = getattr(spec, "spec", spec)
-    ranges = {
-        name: values
-        for name, values in _space(entry, space).items()
-        if entry.takes(name) or name == "learning_rate"
-    }
-
-    class ZooModel(keras_tuner.HyperModel):
-        def build(self, hp: keras_tuner.HyperParameters) -> keras.Model:
-            settings = declare(hp, ranges)
-            rate = settings.pop("learning_rate", entry.training.learning_rate)
-            network = create_model(entry.builder, spec, quantiles=quantiles, **settings)
-            loss = losses.Pinball(spec, levels) if levels else losses.MaskedMSE(spec)
-            network.compile(keras.optimizers.Adam(rate), loss)
-            return network
-
-    return ZooModel(name=entry.name)

@@ -92,3 +92,13 @@ def test_forecast_names_a_fault_in_the_latest_readings_once(files, tmp_path, cap
     assert run(["forecast", str(tmp_path / "rows.csv"), "--model", "persistence", *out]) == 0
     (line,) = (line for line in capsys.readouterr().err.splitlines() if word in line.lower())
     assert "among the latest readings" in line
+
+
+def test_a_forecaster_reads_new_files_as_it_did(files, trained, model):
+    measured, weather = files
+    plant = model.read([measured], weather=weather, past=None, fallback=True)
+    pd.testing.assert_frame_equal(model.predict(plant), model.predict(trained))
+    with pytest.warns(WindzooWarning, match="without the weather of a DataFrame"):
+        assert not model.read(measured, weather=weather[["site"]], fallback=True).weather
+    with pytest.raises(WindzooError, match="Did you mean 'weather'"):
+        model.read(measured, wether=weather)

@@ -81,6 +81,8 @@ def retrain(old: Forecaster, plant: Plant, **changes: Any) -> tuple[Forecaster, 
 
 def _changed(options: Options, changes: dict[str, Any]) -> Options:
     """The options with the changes, and without the old ones that those contradict."""
+    if "loss" in (changes.get("settings") or {}):
+        options = replace(options, loss=None)
     if changes.get("settings"):
         changes = {**changes, "settings": {**(options.settings or {}), **changes["settings"]}}
     if changes.get("day_ahead"):

@@ -81,6 +81,10 @@ def choose(
         if not any(entry.builder is other.builder for other in asked)
     ]
     setups = _with_distinct_names(setups, taken)
+    if any(entry.is_network for entry in asked):  # else the first fit refuses a loss
+        setups = [
+            each if each.entry.is_network else each.with_options(loss=None) for each in setups
+        ]
     setups = _with_preset(setups, options.preset)
     setups = _with_settings(setups, as_settings(options.settings))
     for each in setups:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -15,9 +16,10 @@ from windzoo.reading.columns.variables import as_names
 from windzoo.reading.read import read
 from windzoo.reading.tables.formats import Source
 from windzoo.reading.unmeasured.ending import before_weather, has_weather
-from windzoo.support.errors import WindzooError, quietly, warn
+from windzoo.support.errors import WindzooError, quietly, unknown, warn
 
 _STAND_IN_STEPS = 4  # the fewest from which every way of reading gives a row
+_READING_OPTIONS = [name for name in inspect.signature(read).parameters if name != "source"]
 
 
 def read_for(
@@ -27,10 +29,14 @@ def read_for(
 
     With no `source`, the plant is a few blank rows that end where the weather begins.
     """
+    for name in options.keys() - _READING_OPTIONS:
+        raise unknown("option of read named", name, _READING_OPTIONS)
+    if isinstance(source, list | tuple) and len(source) < 2:
+        source = source[0] if source else None
     recipe = dict(spec.recipe or {})
     if recipe.get("learned"):  # the first release did not store the sites there
         recipe["learned"] = {**recipe["learned"], "sites": list(spec.sites)}
-    options = {**recipe, **options}
+    options = recipe | {name: value for name, value in options.items() if value is not None}
     try:
         return _read(spec, source, options)
     except WindzooError:
@@ -58,14 +64,26 @@ def _read(spec: Spec, source: Source | None, options: Mapping[str, Any]) -> Plan
     return before_weather(_unmeasured(spec, options))  # only the spec knows the grid and its zone
 
 
-def _readable_weather(spec: Spec, options: Mapping[str, Any]) -> list[Any]:
-    readable: list[Any] = []
-    for source in options.get("weather") or []:
-        if error := _refusal(spec, {**options, "weather": [*readable, source]}):
-            warn(f"The forecast goes without the weather of {source}. {error}")
-        else:
-            readable.append(source)
-    return readable
+def _readable_weather(spec: Spec, options: Mapping[str, Any]) -> Any:
+    """The weather sources that can be read: a list, or as given a dict of lists by provider."""
+    weather = options.get("weather")
+    by_provider = weather if isinstance(weather, Mapping) else {None: weather}
+    readable: dict[Any, list[Any]] = {}
+    for provider, sources in by_provider.items():
+        for source in _as_list(sources):
+            tried = readable | {provider: [*readable.get(provider, []), source]}
+            if error := _refusal(spec, {**options, "weather": tried.get(None, tried)}):
+                name = "a DataFrame" if isinstance(source, pd.DataFrame) else source
+                warn(f"The forecast goes without the weather of {name}. {error}")
+            else:
+                readable = tried
+    return readable.get(None, readable)
+
+
+def _as_list(sources: Source | None) -> list[Any]:
+    if sources is None:
+        return []
+    return list(sources) if isinstance(sources, list | tuple) else [sources]
 
 
 def _refusal(spec: Spec, options: Mapping[str, Any]) -> WindzooError | None:

@@ -28,8 +28,10 @@ class Way(Enum):
     AFRESH = auto()  # the data holds all that the old one knew
 
 
-def choose_way(old: Fitted, plant: Plant, entry: Entry, task: Task, same_options: bool) -> Way:
-    """`same_options`: whether nothing but the data is to change."""
+def choose_way(
+    old: Fitted, plant: Plant, entry: Entry, task: Task, same_options: bool, same_plant: bool
+) -> Way:
+    """`same_options`: whether only the data is to change. `same_plant`: see `is_same_plant`."""
     if entry.name != old.name:
         raise WindzooError(
             f"The model of --start-from is {old.name}, and {entry.name} cannot take its weights. "
@@ -39,7 +41,7 @@ def choose_way(old: Fitted, plant: Plant, entry: Entry, task: Task, same_options
     if isinstance(old.estimator, Untrained):
         note("The model of --start-from has no trained weights, so only its options are taken.")
         return Way.AFRESH
-    if relation.is_same_plant(old, plant):
+    if same_plant:
         with quietly():
             new_days = relation.days_since_training(old, align(old.spec, plant))
         old_days = relation.days_of_training(old)
