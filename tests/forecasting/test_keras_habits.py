@@ -1,5 +1,6 @@
 """A forecaster's callbacks, loss, history and networks, and its clones."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import keras
@@ -13,6 +14,7 @@ from sklearn.base import clone
 
 import windzoo
 from windzoo import Forecaster, WindzooError, WindzooWarning
+from windzoo.forecasting.history import history_table
 from windzoo.registry import Training
 from windzoo.training.settings import loss_for
 
@@ -119,10 +121,15 @@ def test_a_loaded_forecaster_has_its_history_and_networks_but_no_code(trained, t
     assert any("callbacks are not called" in str(each.message) for each in told)
 
 
-def test_a_model_of_an_earlier_release_shows_its_history():
-    old = windzoo.load(Path(__file__).parents[1] / "release/stored/format_2/gat_bilstm.windzoo")
-    assert set(old.history_["network"]) == {network.name for network in old.networks_}
-    assert list(old.history_["loss"]) == old.fitted_.histories[0]["loss"]
+def test_a_model_of_an_earlier_release_shows_its_networks_and_any_history():
+    old = windzoo.load(Path(__file__).parents[1] / "release/stored/format_1/gat_bilstm.windzoo")
+    assert [network.name for network in old.networks_] == ["gat_bilstm_0"]
+    assert old.history_.empty
+    table = history_table(replace(old.fitted_, histories=[{"loss": [2.0, 1.0]}]))
+    assert table[["network", "loss"]].to_numpy().tolist() == [
+        ["gat_bilstm_0", 2],
+        ["gat_bilstm_0", 1],
+    ]
 
 
 def test_a_clone_is_untrained_and_keeps_the_model_to_start_from(trained):
