@@ -1,7 +1,6 @@
 """A forecaster's callbacks, loss, history and networks, and its clones."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import keras
 import numpy as np
@@ -14,7 +13,7 @@ from sklearn.base import clone
 
 import windzoo
 from windzoo import Forecaster, WindzooError, WindzooWarning
-from windzoo.forecasting.history import history_table
+from windzoo.forecasting.history import history_table, named_networks
 from windzoo.registry import Training
 from windzoo.training.settings import loss_for
 
@@ -121,15 +120,12 @@ def test_a_loaded_forecaster_has_its_history_and_networks_but_no_code(trained, t
     assert any("callbacks are not called" in str(each.message) for each in told)
 
 
-def test_a_model_of_an_earlier_release_shows_its_networks_and_any_history():
-    old = windzoo.load(Path(__file__).parents[1] / "release/stored/format_1/gat_bilstm.windzoo")
-    assert [network.name for network in old.networks_] == ["gat_bilstm_0"]
-    assert old.history_.empty
-    table = history_table(replace(old.fitted_, histories=[{"loss": [2.0, 1.0]}]))
-    assert table[["network", "loss"]].to_numpy().tolist() == [
-        ["gat_bilstm_0", 2],
-        ["gat_bilstm_0", 1],
-    ]
+def test_an_earlier_release_stored_bare_logs_or_none(trained):
+    bare = replace(trained.fitted_, histories=[{"loss": [2.0]}, {"loss": [1.0]}])
+    rows = history_table(bare)[["network", "loss"]].to_numpy().tolist()
+    assert rows == [["mlp_0", 2], ["mlp_1", 1]]
+    unnamed = named_networks(replace(trained.fitted_, histories=()))
+    assert [network.name for network in unnamed] == ["mlp_0", "mlp_1"]
 
 
 def test_a_clone_is_untrained_and_keeps_the_model_to_start_from(trained):

@@ -59,8 +59,12 @@ def test_a_hypermodel_applies_each_setting_of_training(train):
     assert (len(batches[0][1]), train.batch_size, keywords) == (50, 32, {"epochs": 3})
     _, keywords = hypermodel.fit(hp, model, x=np.zeros(3), y=None)
     assert keywords == {"epochs": 3, "batch_size": 50, "y": None}
+    with pytest.raises(windzoo.WindzooError, match="epochs is not searched"):
+        hypermodel.fit(hp, model, train, epochs=7)
+
+    hp = keras_tuner.HyperParameters()
     with pytest.warns(windzoo.WindzooWarning, match="epochs is not searched"):
-        _, keywords = hypermodel.fit(hp, model, train, epochs=7)
+        _, keywords = windzoo.hypermodel("default", train.spec).fit(hp, model, train, epochs=7)
     assert keywords["epochs"] == hp["epochs"] == 7
 
 

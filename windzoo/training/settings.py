@@ -37,7 +37,7 @@ def check_loss(loss: Any) -> None:
 
 def gives_knots(loss: Any) -> bool:
     """Whether a network learns quantiles by this loss. By any other it learns a point forecast."""
-    return isinstance(loss, str) and loss.startswith("pinball")
+    return isinstance(loss, str) and loss.lower().startswith("pinball")
 
 
 def loss_for(training: Training, spec: Spec, knot_levels: Sequence[float]) -> Loss:

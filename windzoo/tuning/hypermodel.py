@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from windzoo.data.description.spec import Spec
 from windzoo.data.task import parse_quantiles
 from windzoo.options import Quantiles
-from windzoo.registry import Entry, Model, Training, create_model, get_entry
+from windzoo.registry import Entry, Model, Range, Training, create_model, get_entry
 from windzoo.support.errors import WindzooError, warn
 from windzoo.tuning.space import Space, checked_space, declare
 
@@ -70,7 +70,7 @@ def hypermodel(
             values = declare(hp, ranges)
             chosen = {name: values[name] for name in _OF_FIT if name in of_training}
             for name in chosen.keys() & keywords.keys():
-                warn(f"{name} is not searched, since tuner.search or the tuner itself sets it.")
+                _give_way(name, may=not space and isinstance(ranges[name], Range))
                 hp.values[name] = keywords[name]  # so that the trial records what it ran with
                 del chosen[name]
             data = data or (keywords.pop("x"),)
@@ -106,6 +106,24 @@ def _optimizer(entry: Entry, chosen: dict[str, Any]) -> keras.optimizers.Optimiz
     return keras.optimizers.get({"class_name": optimizer_name(training), "config": config})
 
 
+def _give_way(name: str, may: bool) -> None:
+    """The caller's value `may` replace the model's own range, but none that was asked for."""
+    found = f"{name} is not searched, since tuner.search or the tuner itself sets it."
+    if not may:
+        raise _fatal(f"{found} Leave it out there, or give a space= without it.")
+    warn(found)
+
+
+def _fatal(message: str) -> Exception:
+    """Of any other error keras-tuner would make a failed trial, and try again."""
+    from keras_tuner.errors import FatalError
+
+    class Refusal(WindzooError, FatalError):
+        pass
+
+    return Refusal(message)
+
+
 def _holds_arrays(data: Any) -> bool:
     import keras
 
@@ -113,13 +131,10 @@ def _holds_arrays(data: Any) -> bool:
 
 
 def _in_batches_of(size: int, data: Any) -> Any:
-    from keras_tuner.errors import FatalValueError
-
     from windzoo.windows import Batches
 
     if not isinstance(data, Batches):
-        # Of any other error keras-tuner would make a failed trial, and try again.
-        raise FatalValueError(
+        raise _fatal(
             f"batch_size cannot be searched on a {type(data).__name__}, which makes its own "
             "batches. Give arrays or the windows of make_windows, or a space= without it."
         )
