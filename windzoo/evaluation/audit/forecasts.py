@@ -74,7 +74,7 @@ def of_models(task: Task, models: Models, options: Options) -> Forecasts:
         issued = np.array([instant])
         runs = replay(plant, chosen, [Stage(int(task.stop(plant, issued)[0]), issued)])
         table = pd.concat([run.table for run in runs]).set_index(["model", "site", "valid_time"])
-        return _numbers(table).stack()
+        return _numbers(table).stack(future_stack=True)  # pandas 2 would drop NaN
 
     return forecasts
 

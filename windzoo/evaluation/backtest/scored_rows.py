@@ -65,6 +65,8 @@ def with_totals_of_listed_sites(table: pd.DataFrame) -> pd.DataFrame:
     """The table, with each total's `observed` summed over the sites that are listed with it."""
     is_total = table["site"] == TOTAL
     of_sites = table["observed"].mask(is_total, 0.0)
-    sums = of_sites.groupby([table[name] for name in _TIMES]).transform("sum", skipna=False)
-    has_sites = (~is_total).groupby([table[name] for name in _TIMES]).transform("any")
+    times = [table[name] for name in _TIMES]
+    has_gap = of_sites.isna().groupby(times).transform("any")
+    sums = of_sites.groupby(times).transform("sum").mask(has_gap)
+    has_sites = (~is_total).groupby(times).transform("any")
     return table.assign(observed=table["observed"].mask(is_total & has_sites, sums))

@@ -219,7 +219,8 @@ def _model(table: pd.DataFrame, header: Mapping[str, Any]) -> ModelForecasts:
 def _parquet(table: pd.DataFrame) -> bytes:
     # A user may have added columns of any kind to the forecasts. Those become text, as in the CSV.
     table = pd.DataFrame(_in_zone(table, "UTC")).rename(columns=str)
-    table = table.astype({name: "str" for name in table if table[name].dtype == object})
+    for name in [name for name in table if table[name].dtype == object]:
+        table[name] = table[name].astype("str").where(table[name].notna())  # pandas 2 gives "nan"
     floats = [name for name in table if pd.api.types.is_float_dtype(table[name])]
     return table.to_parquet(
         index=False,
