@@ -189,7 +189,7 @@ def _readable(scores: pd.DataFrame) -> pd.DataFrame:
     errors = scores["rmse"][scores["rmse"] > 0]
     decimals = min(decimals_for(errors.min(), _DIGITS), _MOST_DECIMALS) if len(errors) else 0
     columns = {
-        title: scores[metric].map(_written, metric=metric, decimals=decimals)
+        title: scores[metric].apply(_written, metric=metric, decimals=decimals)
         for metric, title in _TITLES.items()
         if metric in scores
     }
