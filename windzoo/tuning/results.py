@@ -34,7 +34,7 @@ def trials_table(results: Sequence[TrialResult]) -> pd.DataFrame:
     for name in dict.fromkeys(name for result in results for name in result.settings):
         cells = [_cell(result.settings.get(name)) for result in results]
         columns[name] = pd.Series(cells, dtype=object)
-    columns["error"] = pd.array([result.error for result in results], "str")
+    columns["error"] = pd.Series([result.error for result in results], dtype="str")
     return pd.DataFrame(columns).infer_objects()
 
 
