@@ -16,6 +16,7 @@ from pretraining.solar import simulate_solar
 from pretraining.wind import simulate_wind
 
 from windzoo.physics.equipment import KINDS, SOLAR, WIND
+from windzoo.support.numerics.npz import write_npz
 
 SHIPPED = Path(__file__).resolve().parents[1] / "windzoo/baselines/pretrained"
 SIMULATORS = {WIND: simulate_wind, SOLAR: simulate_solar}
@@ -61,4 +62,4 @@ if __name__ == "__main__":
     given = parser.parse_args()
     for each in [given.kind] if given.kind else KINDS:
         weights = pretrain(given.corpus, each)
-        np.savez_compressed(given.out / f"{each}.npz", allow_pickle=False, **weights)
+        write_npz(given.out / f"{each}.npz", weights, compress=True)

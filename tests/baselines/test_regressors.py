@@ -8,6 +8,7 @@ from sklearn.compose import TransformedTargetRegressor
 from sklearn.multioutput import MultiOutputRegressor
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
+from sklearn.utils.validation import has_fit_parameter
 
 from windzoo import WindzooError
 from windzoo.baselines import regressors, trees
@@ -102,6 +103,17 @@ def test_boosted_trees_predict_as_their_booster_does(monkeypatch):
     wanted = y.mean() + y.std() * booster.predict(StandardScaler().fit(X).transform(NEW))
     np.testing.assert_allclose(found, wanted, atol=1e-3)
     assert found.std() > 1
+
+
+@pytest.mark.skipif(
+    not has_fit_parameter(ensemble.HistGradientBoostingRegressor, "X_val"), reason="needs X_val"
+)
+def test_boosted_trees_stop_as_early_where_scikit_learn_takes_no_validation_rows(monkeypatch):
+    model = regressors.BoostedTrees(max_iter=120, learning_rate=0.5)
+    wanted = model.fit(X, Y[:, 1]).predict(NEW)
+    assert 1 < len(model.arrays["roots"]) < 100
+    monkeypatch.setattr("sklearn.utils.validation.has_fit_parameter", lambda *_: False)
+    np.testing.assert_array_equal(model.fit(X, Y[:, 1]).predict(NEW), wanted)
 
 
 def test_boosted_trees_that_are_misread_are_an_error(monkeypatch):

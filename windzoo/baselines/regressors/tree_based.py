@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
@@ -78,6 +79,7 @@ class BoostedTrees(_Trees):
 
     def _learn(self, X: np.ndarray, y: np.ndarray) -> Arrays:
         from sklearn.ensemble import HistGradientBoostingRegressor
+        from sklearn.utils.validation import has_fit_parameter
 
         booster = HistGradientBoostingRegressor(
             max_iter=self.max_iter,
@@ -91,8 +93,33 @@ class BoostedTrees(_Trees):
         targets = y.squeeze(axis=1)
         cut = int(len(X) * (1 - _VALIDATION_SHARE))
         if cut:
-            booster.set_params(early_stopping=True)
-            booster.fit(X[:cut], targets[:cut], X_val=X[cut:], y_val=targets[cut:])
-            best_count = max(int(booster.validation_score_.argmax()), 1)
-            booster.set_params(early_stopping=False, max_iter=best_count)
+            # `X_val` came with scikit-learn 1.7.
+            validate = _early_stopping if has_fit_parameter(booster, "X_val") else _staged_losses
+            losses = validate(booster, X, targets, cut)
+            booster.set_params(early_stopping=False, max_iter=max(int(losses.argmin()), 1))
         return trees.pack_histogram_boosting(booster.fit(X, targets), X)
+
+
+def _early_stopping(booster: Any, X: np.ndarray, y: np.ndarray, cut: int) -> np.ndarray:
+    """The loss on the rows from `cut` on, with no tree, one tree and so on until it stalls."""
+    booster.set_params(early_stopping=True)
+    booster.fit(X[:cut], y[:cut], X_val=X[cut:], y_val=y[cut:])
+    return -booster.validation_score_
+
+
+def _staged_losses(booster: Any, X: np.ndarray, y: np.ndarray, cut: int) -> np.ndarray:
+    """The same by scikit-learn's rule, but slower: all trees are grown before any is judged."""
+
+    def loss(forecast: np.ndarray | float) -> float:
+        return float(np.mean((forecast - y[cut:]) ** 2, dtype=float) / 2)
+
+    booster.fit(X[:cut], y[:cut])
+    patience = booster.n_iter_no_change
+    losses = [loss(y[:cut].mean(dtype=float))]
+    for forecast in booster.staged_predict(X[cut:]):
+        losses.append(loss(forecast))
+        if len(losses) > patience:
+            before, *since = losses[-patience - 1 :]
+            if min(since) >= before - booster.tol:
+                break
+    return np.array(losses)

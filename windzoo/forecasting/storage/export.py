@@ -5,7 +5,7 @@ from __future__ import annotations
 import importlib.util
 import json
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from windzoo.forecasting.storage.runtimes import (
 from windzoo.forecasting.storage.signature import FORMAT, contradictions, signature
 from windzoo.support.errors import WindzooError, listed, unknown
 from windzoo.support.files import PathLike, check_writable, replacing
+from windzoo.support.numerics.npz import write_npz
 
 if TYPE_CHECKING:
     import keras
@@ -69,8 +70,8 @@ def export(fitted: Fitted, path: PathLike, format: str = "savedmodel") -> None:
             _check_equal(fitted, run(inputs), wanted, tolerance)
         text = json.dumps(described, indent=2, ensure_ascii=False)
         (draft / "signature.json").write_text(text + "\n", encoding="utf-8")
-        _write_arrays(draft / "example.npz", example)
-        _write_arrays(draft / "expected.npz", expected)
+        write_npz(draft / "example.npz", example)
+        write_npz(draft / "expected.npz", expected)
 
 
 def check_export(path: PathLike, format: str) -> None:
@@ -120,10 +121,6 @@ def _is_export(folder: Path) -> bool:
         return bool(json.loads((folder / "signature.json").read_bytes())["format"] == FORMAT)
     except (OSError, ValueError, TypeError, KeyError):
         return False
-
-
-def _write_arrays(path: Path, arrays: dict[str, Any]) -> None:
-    np.savez(path, **arrays)  # all are float32, so nothing is pickled
 
 
 def _trial_batch(example: Arrays) -> Arrays:

@@ -19,6 +19,7 @@ from windzoo.forecasting.fitted import Fitted
 from windzoo.registry import Estimator, get_entry, list_models
 from windzoo.support.errors import WindzooError
 from windzoo.support.files import PathLike, replacing
+from windzoo.support.numerics.npz import write_npz
 from windzoo.support.spans import format_span
 from windzoo.support.version import VERSION
 from windzoo.uncertainty.calibration import Calibration
@@ -65,7 +66,7 @@ def write(path: PathLike, options: Mapping[str, Any], fitted: Fitted) -> None:
         archive.writestr(_HEADER, json.dumps(header, default=_plain))
         with archive.open(_ARRAYS, "w", force_zip64=True) as member:
             buffer = io.BytesIO()
-            np.savez(buffer, allow_pickle=False, **arrays)
+            write_npz(buffer, arrays)
             member.write(buffer.getbuffer())
         if fitted.network is not None:
             archive.writestr(_NETWORK, _network_bytes(fitted))

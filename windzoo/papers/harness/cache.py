@@ -17,6 +17,7 @@ from windzoo.papers.experiments.leaks import PREPARED
 from windzoo.papers.experiments.run import Outcome, Run
 from windzoo.registry import get_entry
 from windzoo.support.files import replacing, write_text
+from windzoo.support.numerics.npz import write_npz
 
 _FORMAT = 3  # raise it whenever the same settings come to give another outcome
 _KEY_LENGTH = 20  # hexadecimal digits; chosen so that no two runs share a key by chance
@@ -65,4 +66,4 @@ def store(folder: Path, key: str, outcome: Outcome) -> None:
     """Keep an outcome. It holds measurements that may not be redistributed, so git ignores it."""
     write_text(folder / ".gitignore", "*\n")
     with replacing(folder / f"{key}.npz") as draft:
-        np.savez_compressed(draft, allow_pickle=False, **outcome)
+        write_npz(draft, outcome, compress=True)
