@@ -2,17 +2,18 @@
 
 import json
 import logging
-import shlex
+from fnmatch import fnmatch
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from windzoo.cli.flags import Flag
-from windzoo.cli.messages import printable, say
+from windzoo.cli.messages import command_line, printable, say
 from windzoo.cli.options import Data, Files
-from windzoo.cli.outputs import check_out, would_be_read
+from windzoo.cli.outputs import check_out, expanded, would_be_read
 from windzoo.support.errors import listed
+from windzoo.support.named_files import is_pattern
 
 if TYPE_CHECKING:
     from windzoo.reading.inspection.inspect import Inspection
@@ -117,10 +118,16 @@ def _command(files: list[Path], options: dict[str, Any], inputs: list[Path]) -> 
     for flag in Data.flags():
         words += _words(flag, options.get(flag.name))
     out = Path("forecast.csv")
-    for _ in Path.cwd().parents:  # the working folder may itself be an input
-        if any(would_be_read(out, source) for source in inputs if source.is_dir()):
+    folders = [source for source in expanded(inputs) if source.is_dir()]
+    for _ in Path.cwd().parents:  # the working folder may itself be an input, or hold a pattern's
+        is_matched = any(is_pattern(each) and _would_match(out, each) for each in inputs)
+        if is_matched or any(would_be_read(out, folder) for folder in folders):
             out = ".." / out
-    return shlex.join([*words, "--out", str(out)])
+    return command_line([*words, "--out", str(out)])
+
+
+def _would_match(file: Path, pattern: Path) -> bool:
+    return file.parent.resolve() == pattern.parent.resolve() and fnmatch(file.name, pattern.name)
 
 
 def _words(flag: Flag, value: Any) -> list[str]:

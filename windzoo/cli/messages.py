@@ -4,19 +4,31 @@ from __future__ import annotations
 
 import logging
 import re
+import shlex
 import sys
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from windzoo.support.errors import WindzooWarning
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+_PLAIN_ON_WINDOWS = re.compile(r"[\w.:/\\*?=+-]+")  # needs no quotes in cmd or PowerShell
 
 
 def printable(message: object) -> str:
     """Text from a user's file, unable to steer the terminal."""
     return _CONTROL.sub("?", str(message))
+
+
+def command_line(words: Iterable[str]) -> str:
+    """Words to paste into this system's shell. Windows's cmd knows only double quotes."""
+    if sys.platform != "win32":
+        return shlex.join(words)
+    return " ".join(
+        word if _PLAIN_ON_WINDOWS.fullmatch(word) else '"' + word.replace('"', '""') + '"'
+        for word in words
+    )
 
 
 def say(message: object) -> None:

@@ -21,13 +21,13 @@ if TYPE_CHECKING:
     from windzoo.data.plant import Plant
 
 Files = Annotated[
-    list[Path], typer.Argument(metavar="FILE", help="Measurement files, or a folder of them.")
+    list[Path], typer.Argument(metavar="FILE", help="Measurement files, a pattern or a folder.")
 ]
 OptionalFiles = Annotated[
     list[Path] | None,
     typer.Argument(
         metavar="[FILE]",
-        help="Measurement files, or a folder of them. A plant with none yet needs --weather.",
+        help="Measurement files, a pattern or a folder. A plant with none yet needs --weather.",
         show_default=False,
     ),
 ]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from windzoo.support.errors import WindzooError, listed
 from windzoo.support.files import check_writable
+from windzoo.support.named_files import matching
 
 _PICTURES = (".png", ".svg", ".html")
 _OTHER_PICTURES = (".htm", ".jpg", ".jpeg", ".gif", ".pdf")
@@ -18,14 +19,14 @@ def check_out(
 
     Args:
         out: What `--out` names.
-        inputs: The files and the folders that the command reads.
+        inputs: The files, the folders and the patterns that the command reads.
         folder: Whether the output is a folder.
         files: The names of the files that are written into that folder.
     """
     check_writable(out, folder=folder)
     for path in [out / name for name in files] if folder else [out]:
         check_writable(path)
-        for source in inputs:
+        for source in expanded(inputs):
             _check_apart(path, source)
 
 
@@ -43,13 +44,19 @@ def check_forecast_outputs(out: Path, plot: Path | None, inputs: Sequence[Path])
     if plot.suffix.lower() not in _PICTURES:
         raise WindzooError(f"--plot {plot} must end in one of {listed(_PICTURES)}.")
     check_writable(plot)
-    if any(would_be_read(plot, source) for source in [*inputs, out]):
+    if any(would_be_read(plot, source) for source in [*expanded(inputs), out]):
         raise WindzooError(f"--plot {plot} is also an input, or --out. Choose another path.")
 
 
 def cost_files(imbalance_cost: str | None) -> list[Path]:
     """The file that `--imbalance-cost` names, if it is no pair of numbers."""
-    return [Path(imbalance_cost)] if imbalance_cost and os.path.lexists(imbalance_cost) else []
+    paths = matching(imbalance_cost) if imbalance_cost else []
+    return [path for path in paths if os.path.lexists(path)]
+
+
+def expanded(inputs: Iterable[Path]) -> list[Path]:
+    """The inputs, with the paths that each pattern matches in its place."""
+    return [path for source in inputs for path in matching(source)]
 
 
 def check_holds_no_input(out: Path, inputs: Sequence[Path]) -> None:

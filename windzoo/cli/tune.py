@@ -1,13 +1,12 @@
 """`windzoo tune`."""
 
-import shlex
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import windzoo
-from windzoo.cli.messages import say
+from windzoo.cli.messages import command_line, say
 from windzoo.cli.options import Data, Files, Forecasting
 from windzoo.cli.outputs import check_out
 from windzoo.options import DEFAULT_MODEL
@@ -40,5 +39,5 @@ def tune(
     words = ["--model", arguments.get("model", DEFAULT_MODEL)]
     words += ["--preset", arguments["preset"]] if "preset" in arguments else []
     words += [word for pair in found.settings.items() for word in ("--set", "{}={}".format(*pair))]
-    print(f"The best settings, for fit, forecast or backtest:\n{shlex.join(words)}")
+    print(f"The best settings, for fit, forecast or backtest:\n{command_line(words)}")
     say(f"Wrote {out / 'trials.csv'}")

@@ -1,7 +1,8 @@
-"""Files under a name, as in `--weather NAME=FILE`. A path that exists is a path."""
+"""Files by a pattern, or under a name: `--weather NAME=FILE`. A path that exists is a path."""
 
 from __future__ import annotations
 
+import glob
 import os
 import re
 from collections.abc import Mapping
@@ -9,13 +10,36 @@ from pathlib import Path
 from typing import Any
 
 from windzoo.support.errors import WindzooError
+from windzoo.support.files import PathLike
 
 _NAME = re.compile(r"[\w][\w .-]*")
+_LOCK_FILE = "~$"  # begins the name that Excel keeps beside a workbook that is open
+
+
+def is_pattern(path: PathLike) -> bool:
+    """Whether a path has `*` or `?` in place of a part of a name."""
+    return any(sign in os.fspath(path) for sign in "*?") and not os.path.lexists(path)
+
+
+def matching(path: PathLike) -> list[Path]:
+    """The paths that a pattern stands for, in order. Any other path stands for itself.
+
+    Windows's shells expand no pattern, and no shell expands one behind `NAME=`.
+    """
+    if not is_pattern(path):
+        return [Path(path)]
+    pattern = os.fspath(path).replace("[", "[[]")  # a bracket is a part of many a folder's name
+    found = map(Path, sorted(glob.glob(pattern)))  # noqa: PTH207  (Path's takes no absolute one)
+    return [each for each in found if not each.name.startswith(_LOCK_FILE)]
+
+
+def _names_any(path: PathLike) -> bool:
+    return any(map(os.path.lexists, matching(path)))
 
 
 def split_name(source: Any) -> tuple[str | None, Any]:
     """The name and the path of `NAME=FILE`. Any other source has no name, and stays as it is."""
-    if not isinstance(source, str | os.PathLike) or os.path.lexists(source):
+    if not isinstance(source, str | os.PathLike) or _names_any(source):
         return None, source
     name, sign, path = str(source).partition("=")
     if sign and path and _NAME.fullmatch(name):
@@ -34,9 +58,9 @@ def by_name(given: Any, flag: str) -> dict[str | None, list[Any]]:
         return named
     for source in _as_list(given):
         name, path = split_name(source)
-        if name is None and isinstance(path, str | os.PathLike) and not os.path.lexists(path):
+        if name is None and isinstance(path, str | os.PathLike) and not _names_any(path):
             meant, sign, file = str(path).rpartition("=")
-            if sign and os.path.lexists(file):
+            if sign and file and _names_any(file):
                 _check_name(meant, flag)
         named.setdefault(name, []).append(path)
     return named

@@ -1,4 +1,4 @@
-"""From paths, folders and archives to the bytes of each file."""
+"""From paths, patterns, folders and archives to the bytes of each file."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from typing import IO, Any, NamedTuple
 
 from windzoo.reading.tables import limits
 from windzoo.support.errors import WindzooError
+from windzoo.support.named_files import is_pattern, matching
 
 _TABLE_SUFFIXES = {
     *(".csv", ".tsv", ".txt", ".dat", ".tab", ".xls", ".xlsx", ".xlsm", ".ods"),
@@ -72,7 +73,7 @@ def rereadable(source: Any) -> Any:
 def blobs(paths: list[str | os.PathLike[str]]) -> Iterator[Blob]:
     """Each file that the paths name or hold, unpacked."""
     total = count = 0
-    for given in paths:
+    for given in _expanded(paths):
         path = Path(given)
         files = _files(path)
         _check_count(count + len(files), str(path))
@@ -84,6 +85,18 @@ def blobs(paths: list[str | os.PathLike[str]]) -> Iterator[Blob]:
                 limits.check_limit(total, limits.MOST_BYTES, f"Bytes up to {blob.name}", _SPLIT)
                 _check_count(count, str(path))
                 yield blob
+
+
+def _expanded(paths: list[str | os.PathLike[str]]) -> Iterator[str | os.PathLike[str]]:
+    """The paths, with those that each pattern matches in its place, as a shell gives them."""
+    for given in paths:
+        if not is_pattern(given):
+            yield given
+        elif matches := matching(given):
+            _check_count(len(matches), os.fspath(given))
+            yield from matches
+        else:
+            raise WindzooError(f"No file matches {os.fspath(given)}. Check the pattern.")
 
 
 def _check_count(files: int, where: str) -> None:
