@@ -95,10 +95,11 @@ def main() -> None:
 
 def _set_up() -> None:
     from windzoo.support import progress
-    from windzoo.support.parallel import collect_rarely
+    from windzoo.support.parallel import collect_rarely, share_gpu_memory
 
     # TensorFlow reads this as it loads, in the worker processes too.
     os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    share_gpu_memory()
     progress.show()
     collect_rarely()
     # A site's name must not end a run on a terminal that cannot show it.

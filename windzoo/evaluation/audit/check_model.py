@@ -20,7 +20,7 @@ from windzoo.forecasting.forecaster import Forecaster, load
 from windzoo.reading.read import read
 from windzoo.registry import Entry, Model, get_entry
 from windzoo.support.errors import WindzooError, WindzooWarning
-from windzoo.support.parallel import in_new_process
+from windzoo.support.parallel import in_new_process, uses_gpu
 
 # A task chosen to be quick, and still long enough for every model of the zoo to learn.
 _HORIZON = 3
@@ -32,6 +32,9 @@ _LEVELS = (0.1, 0.5, 0.9)
 _QUANTILE_COLUMNS = [quantile_name(level) for level in _LEVELS]
 _SITES = ("a", "b", "c")
 _CAPACITY = 100
+_ROUNDING = 1e-4  # of float32, in the made-up plant's unit
+# A GPU multiplies with 10 bits of precision (TF32), and the process that reopens a model has none.
+_GPU_ROUNDING = 0.005 * _CAPACITY
 
 
 class Saved(NamedTuple):
@@ -117,8 +120,9 @@ def check_reopening(saved: Sequence[Saved]) -> None:
         if not name.startswith(("windzoo>", "keras_tuner>"))
     }
     reopened = in_new_process(_forecasts_of_files, [each.path for each in saved], users_layers)
+    rounding = _GPU_ROUNDING if uses_gpu() else _ROUNDING
     for each, forecast in zip(saved, reopened, strict=True):
-        if not _agree(each.forecast, forecast):
+        if not _agree(each.forecast, forecast, rounding):
             raise WindzooError(
                 f"{each.name} fails its check: it forecasts otherwise once it is saved and opened. "
                 "Keep all that its layers know in their weights and their get_config."
@@ -141,9 +145,9 @@ def _forecast(forecaster: Forecaster, plant: Plant) -> pd.DataFrame:
     return table[["forecast", *_QUANTILE_COLUMNS]]
 
 
-def _agree(one: pd.DataFrame, other: pd.DataFrame) -> bool:
+def _agree(one: pd.DataFrame, other: pd.DataFrame, rounding: float = _ROUNDING) -> bool:
     """Whether two forecasts differ by no more than float32 rounds."""
-    return np.allclose(one, other, rtol=1e-5, atol=1e-4)
+    return np.allclose(one, other, rtol=1e-5, atol=rounding)
 
 
 def _is_finite(forecast: pd.DataFrame) -> bool:

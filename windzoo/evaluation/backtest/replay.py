@@ -80,6 +80,7 @@ def replay(plant: Plant, setups: Sequence[Setup], stages: Sequence[Stage]) -> li
     if not setups:
         return []
     compute = as_keywords(setups[0].options, ComputeOptions)
+    compute["networks"] = any(setup.entry.is_network for setup in setups)
     by_setup = [[_Fit(setup, stage) for stage in stages] for setup in setups]
     fits = [fit for own in by_setup for fit in own]
     # Where an ensemble's fits cannot fill the cores, they run here, and spread their members.

@@ -1,5 +1,6 @@
 """Running independent jobs side by side, in worker processes or on a Ray cluster."""
 
+from windzoo.support.parallel.gpu import note_idle_gpu, share_gpu_memory, uses_gpu
 from windzoo.support.parallel.jobs import job_count, run_jobs
 from windzoo.support.parallel.memory import collect_rarely, collecting_rarely
 from windzoo.support.parallel.processes import in_new_process
@@ -11,5 +12,8 @@ __all__ = [
     "collecting_rarely",
     "in_new_process",
     "job_count",
+    "note_idle_gpu",
     "run_jobs",
+    "share_gpu_memory",
+    "uses_gpu",
 ]

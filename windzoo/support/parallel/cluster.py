@@ -10,6 +10,7 @@ from itertools import islice
 from typing import Any
 
 from windzoo.support.errors import WindzooError
+from windzoo.support.parallel.gpu import NO_GPU, share_gpu_memory
 from windzoo.support.parallel.worker import WORKER_ENVIRONMENT, Arguments, Outcomes, run_job
 from windzoo.support.wording import on_command_line
 
@@ -18,13 +19,16 @@ _CONNECT_SECONDS = 10  # Ray itself would wait for many minutes
 
 
 def on_cluster(
-    function: Callable[..., Any], calls: list[Arguments], at_once: int, address: str
+    function: Callable[..., Any], calls: list[Arguments], at_once: int, address: str, networks: bool
 ) -> Outcomes:
-    """Run the calls, `at_once` at a time."""
+    """Run the calls, `at_once` at a time. With `networks`, each takes a GPU if there are any."""
     ray = _connected(address)
-    task = ray.remote(run_job).options(
-        num_cpus=1, max_retries=_RETRIES, runtime_env={"env_vars": WORKER_ENVIRONMENT}
-    )
+    if networks and _gpus(ray):
+        # TensorFlow keeps a GPU's memory until its process ends, so a worker does one job.
+        needs = {"num_gpus": 1, "max_calls": 1, "runtime_env": {"env_vars": WORKER_ENVIRONMENT}}
+    else:
+        needs = {"runtime_env": {"env_vars": WORKER_ENVIRONMENT | NO_GPU}}
+    task = ray.remote(num_cpus=1, max_retries=_RETRIES, **needs)(run_job)
     waiting = enumerate(calls)
     running: dict[Any, int] = {}
     try:
@@ -47,19 +51,26 @@ def on_cluster(
             ray.cancel(job, force=True)
 
 
-def cluster_cores(address: str) -> int:
-    """How many cores the cluster's nodes have together."""
-    cores = _connected(address).cluster_resources().get("CPU", 1)
-    return max(int(cores), 1)
+def cluster_places(address: str, networks: bool) -> int:
+    """How many jobs the cluster runs at once: one for each core, or for each GPU."""
+    ray = _connected(address)
+    cores = max(int(ray.cluster_resources().get("CPU", 1)), 1)
+    gpus = _gpus(ray) if networks else 0
+    return min(cores, gpus) if gpus else cores
+
+
+def _gpus(ray: Any) -> int:
+    return int(ray.cluster_resources().get("GPU", 0))
 
 
 def _connected(address: str) -> Any:
     """The `ray` module, connected to the cluster."""
     os.environ.setdefault("RAY_USAGE_STATS_ENABLED", "0")
+    share_gpu_memory()  # this machine may be one of the nodes
     try:
         import ray
     except ImportError as error:
-        raise WindzooError("--cluster needs Ray: pip install 'windzoo[ray]'.") from error
+        raise WindzooError("--cluster needs the extra `ray`: `pip install ray`.") from error
     if not ray.is_initialized():
         try:
             host, _, port = address.removeprefix("ray://").rpartition(":")

@@ -2,20 +2,17 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from numbers import Integral
-from pathlib import Path
 from typing import Any, TypeVar
 
 from windzoo.support.errors import WindzooError, note
-from windzoo.support.parallel.cluster import cluster_cores, on_cluster
+from windzoo.support.parallel.cluster import cluster_places, on_cluster
+from windzoo.support.parallel.gpu import note_idle_gpu, uses_gpu
 from windzoo.support.parallel.processes import in_processes
 from windzoo.support.parallel.worker import in_worker, relay
 
 T = TypeVar("T")
-
-_GPU_DEVICES = ("/dev/nvidiactl", "/dev/dxg", "/dev/kfd")  # of NVIDIA, WSL and AMD
 
 
 def run_jobs(
@@ -25,6 +22,7 @@ def run_jobs(
     jobs: int | None = None,
     cluster: str | None = None,
     here_too: bool = False,
+    networks: bool = True,
 ) -> Iterator[tuple[int, T]]:
     """Call `function(*each)` for each of `arguments`, and yield `(index, result)` as they finish.
 
@@ -38,28 +36,31 @@ def run_jobs(
         cluster: The address of a running Ray cluster.
         here_too: Whether this process does its share. Where it has TensorFlow already, that spares
             a worker's import and its memory.
+        networks: Whether any job may train a network, and so takes a GPU where there is one.
     """
     _check(jobs)
     calls = [tuple(each) for each in arguments]
     if cluster is not None and calls and not in_worker():
-        return relay(on_cluster(function, calls, jobs or len(calls), cluster))
-    workers = 1 if len(calls) < 2 else min(len(calls), job_count(jobs))
+        return relay(on_cluster(function, calls, jobs or len(calls), cluster, networks))
+    workers = 1 if len(calls) < 2 else min(len(calls), job_count(jobs, networks=networks))
     if workers == 1:
         return ((index, function(*call)) for index, call in enumerate(calls))
     return relay(in_processes(function, calls, workers, here_too))
 
 
-def job_count(jobs: int | None = None, cluster: str | None = None) -> int:
-    """How many jobs run at once: never more than there are cores, and one beside a GPU."""
+def job_count(jobs: int | None = None, cluster: str | None = None, networks: bool = True) -> int:
+    """How many jobs run at once: never more than there are cores, and one network on a GPU."""
     from joblib import cpu_count  # respects CPU affinity and cgroup limits
 
     _check(jobs)
     if in_worker() or jobs == 1:
         return 1
     if cluster is not None:
-        return jobs or cluster_cores(cluster)
-    if _gpu_seen():
-        return _at_most(1, jobs, "they would share a GPU")
+        return jobs or cluster_places(cluster, networks)
+    if networks:
+        if uses_gpu():
+            return _at_most(1, jobs, "they would share a GPU")
+        note_idle_gpu()  # from the workers, the GPU is hidden
     return _at_most(cpu_count(), jobs, "cores are few")
 
 
@@ -72,12 +73,3 @@ def _at_most(limit: int, jobs: int | None, reason: str) -> int:
 def _check(jobs: int | None) -> None:
     if jobs is not None and (not isinstance(jobs, Integral) or jobs < 1):
         raise WindzooError(f"--jobs is {jobs!r}. Give 1 or more, or leave it out to use all cores.")
-
-
-def _gpu_seen() -> bool:
-    has_driver = any(Path(device).exists() for device in _GPU_DEVICES)
-    if not has_driver and "tensorflow" not in sys.modules:
-        return False
-    import tensorflow as tf
-
-    return bool(tf.config.get_visible_devices("GPU"))

@@ -1,6 +1,7 @@
 """Jobs in worker processes on this machine. This is the only file that uses loky.
 
 Unlike the standard library's pool, loky sends closures and needs no `__main__` guard in a script.
+A GPU is left to the process that starts the workers.
 """
 
 from __future__ import annotations
@@ -16,6 +17,7 @@ from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from windzoo.support.errors import WindzooError
+from windzoo.support.parallel.gpu import NO_GPU
 from windzoo.support.parallel.memory import collect_rarely, release_memory
 from windzoo.support.parallel.worker import (
     WORKER_ENVIRONMENT,
@@ -93,10 +95,10 @@ def in_processes(
 
 
 def in_new_process(function: Callable[..., T], *arguments: Any) -> T:
-    """Call a function in a process that has imported and built nothing before."""
+    """Call a function in a process that has imported and built nothing before. It has no GPU."""
     from joblib.externals.loky import ProcessPoolExecutor
 
-    with ProcessPoolExecutor(1, initializer=collect_rarely) as process:
+    with ProcessPoolExecutor(1, initializer=collect_rarely, env=NO_GPU) as process:
         return process.submit(function, *arguments).result()
 
 
@@ -110,7 +112,7 @@ def _pool(workers: int) -> Any:
     size = min((size for size in _pools_by_size if size >= workers), default=workers)
     if size not in _pools_by_size:
         _pools_by_size[size] = ProcessPoolExecutor(
-            size, timeout=_IDLE_SECONDS, initializer=_start_worker, env=WORKER_ENVIRONMENT
+            size, timeout=_IDLE_SECONDS, initializer=_start_worker, env=WORKER_ENVIRONMENT | NO_GPU
         )
     return _pools_by_size[size]
 
