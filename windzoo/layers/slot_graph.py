@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from types import ModuleType
 from typing import Any
 
 import keras
@@ -11,6 +13,24 @@ from numpy.typing import ArrayLike
 
 from windzoo.layers.base import Shape, Tensor, serializable
 from windzoo.support.errors import WindzooError
+
+NEEDS_SPEKTRAL = "The graph layers of gat_alstm and gnn_alstm need Spektral"
+
+
+def how_to_get_spektral() -> str:
+    """On Apple Silicon it asks for `tensorflow-macos`, an old TensorFlow, and runs without it."""
+    return (
+        f"{NEEDS_SPEKTRAL}, which windzoo cannot require on Apple Silicon. Install it with "
+        f"`{sys.executable} -m pip install --no-deps spektral==1.3.1 networkx tqdm`."
+    )
+
+
+def _spektral_layers() -> ModuleType:
+    try:
+        import spektral.layers
+    except ModuleNotFoundError as error:
+        raise WindzooError(how_to_get_spektral()) from error
+    return spektral.layers
 
 
 class _SlotGraphLayer(keras.layers.Layer):
@@ -24,6 +44,7 @@ class _SlotGraphLayer(keras.layers.Layer):
         activation: str | None,
         **kwargs: Any,
     ) -> None:
+        _spektral_layers()  # so that its absence shows at once
         super().__init__(**kwargs)
         self.links = np.asarray(adjacency, np.float32)
         self.channels = channels
@@ -93,9 +114,7 @@ class SlotGraphAttention(_SlotGraphLayer):
         self.heads = heads
 
     def _new_layer(self) -> keras.layers.Layer:
-        from spektral.layers import GATConv
-
-        return GATConv(
+        return _spektral_layers().GATConv(
             self.channels,
             attn_heads=self.heads,
             dropout_rate=0.0,
@@ -142,9 +161,7 @@ class SlotGraphConvolution(_SlotGraphLayer):
         super().__init__(adjacency, channels, shared, activation, **kwargs)
 
     def _new_layer(self) -> keras.layers.Layer:
-        from spektral.layers import GCNConv
-
-        return GCNConv(self.channels, activation=self.activation)
+        return _spektral_layers().GCNConv(self.channels, activation=self.activation)
 
     def call(self, inputs: Tensor) -> Tensor:
         without_loops = self.links * (1 - np.eye(len(self.links), dtype=np.float32))

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import importlib
+import json
 import pkgutil
 import re
+import zipfile
+import zlib
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -16,10 +19,12 @@ import tensorflow as tf
 import windzoo.layers
 import windzoo.losses
 from windzoo.data.description.spec import Spec
+from windzoo.layers.slot_graph import NEEDS_SPEKTRAL, how_to_get_spektral
 from windzoo.registry import Entry
 from windzoo.registry.zoo import run_builder
 from windzoo.support.errors import WindzooError, listed
 from windzoo.support.files import PathLike
+from windzoo.support.parallel import note_idle_gpu
 
 Inputs = Mapping[str, np.ndarray]
 
@@ -28,6 +33,7 @@ def build(
     entry: Entry, spec: Spec, settings: Mapping[str, Any], levels: Sequence[float]
 ) -> keras.Model:
     """An untrained network of an entry, checked against the spec."""
+    note_idle_gpu()
     quantiles = {"quantiles": list(levels)} if levels else {}
     model = run_builder(entry, spec, {**quantiles, **settings})
     wanted = (*spec.output_shape, *([len(levels)] if levels else []))
@@ -97,23 +103,51 @@ def open_network(path: Path, label: str) -> keras.Model:
     try:
         return keras.saving.load_model(path, safe_mode=True)
     except Exception as error:
-        raise WindzooError(f"{label} cannot be opened. {_cause(error)}") from error
+        raise WindzooError(f"{label} cannot be opened. {_cause(error, path)}") from error
 
 
-def _cause(error: Exception) -> str:
+def _cause(error: Exception, path: Path) -> str:
     """Keras wraps an error in one message for each enclosing model, with its whole config."""
     text = str(error)
     if "saved by a newer windzoo" in text:
         return "It was saved by a newer windzoo. Upgrade windzoo to open it."
+    if NEEDS_SPEKTRAL in text:
+        return how_to_get_spektral()
+    newer = _newer_keras(path)
     if missing := re.search(r"Could not locate (?:class|function) '(\w+)'", text):
         return (
             f"It holds {missing[1]!r}, which is not known here. If that is your own, register it "
             "with keras.saving.register_keras_serializable and import it first; if not, upgrade "
-            "windzoo."
+            + (f"windzoo, or Keras from {keras.__version__} to {newer}." if newer else "windzoo.")
         )
     if "safe_mode" in text:
         return "It holds code, such as a Lambda layer. Write that as a Layer class, and save again."
+    if newer:
+        return (
+            f"It was saved by a newer Keras, {newer}, and this is Keras {keras.__version__}. "
+            f'Upgrade with `pip install "keras>={newer}"` and restart Python, or train it again '
+            "here."
+        )
     return (
         "It is damaged, or no Keras model. Restore it from a copy; or, for a saved forecaster, "
         "use windzoo.load."
     )
+
+
+def _newer_keras(path: Path) -> str | None:
+    """The version of Keras that wrote a file, if the file is whole and that is a later one."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            written = json.loads(archive.read("metadata.json"))["keras_version"]
+            is_whole = archive.testzip() is None
+        release = _release(written)
+    except (OSError, EOFError, KeyError, TypeError, ValueError, zipfile.BadZipFile, zlib.error):
+        return None
+    if is_whole and release > _release(keras.__version__):
+        return ".".join(map(str, release))
+    return None
+
+
+def _release(version: str) -> list[int]:
+    """Major, minor and patch."""
+    return [int(number) for number in re.findall(r"\d+", version)[:3]]
