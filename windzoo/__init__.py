@@ -9,6 +9,7 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from windzoo.support import version as _version
+from windzoo.support.numerics import onednn as _onednn
 
 if TYPE_CHECKING:
     from windzoo import datasets, layers, losses, models, physics
@@ -33,6 +34,8 @@ if TYPE_CHECKING:
     from windzoo.training.transferring import transfer
     from windzoo.tuning.tune import hypermodel, tune
     from windzoo.windows import make_windows
+
+_onednn.avoid_faulty_onednn()
 
 __version__ = _version.VERSION
 
