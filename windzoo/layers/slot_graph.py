@@ -15,13 +15,14 @@ from windzoo.layers.base import Shape, Tensor, serializable
 from windzoo.support.errors import WindzooError
 
 NEEDS_SPEKTRAL = "The graph layers of gat_alstm and gnn_alstm need Spektral"
+_INSTALL = "`{python} -m pip install --no-deps spektral==1.3.1 networkx tqdm`"
 
 
 def how_to_get_spektral() -> str:
     """On Apple Silicon it asks for `tensorflow-macos`, an old TensorFlow, and runs without it."""
     return (
         f"{NEEDS_SPEKTRAL}, which windzoo cannot require on Apple Silicon. Install it with "
-        f"`{sys.executable} -m pip install --no-deps spektral==1.3.1 networkx tqdm`."
+        f"{_INSTALL.format(python=sys.executable)}."
     )
 
 
