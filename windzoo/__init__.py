@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from windzoo import keras_names as _keras_names
 from windzoo.support import version as _version
+from windzoo.support.numerics import onednn as _onednn
 
 if TYPE_CHECKING:
     from windzoo import datasets, layers, losses, metrics, models, physics
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
     from windzoo.tuning.hypermodel import hypermodel
     from windzoo.tuning.tune import tune
     from windzoo.windows import make_windows
+
+_onednn.avoid_faulty_onednn()
 
 __version__ = _version.VERSION
 
