@@ -9,10 +9,12 @@ from __future__ import annotations
 
 import importlib
 import sys
-from collections.abc import Sequence
-from importlib.machinery import ModuleSpec
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 from typing import Any
+
+from windzoo.support.import_hook import around_import
 
 # The names after `windzoo>`, by module. A test holds this to the classes that register.
 NAMES = {
@@ -52,7 +54,13 @@ def register_with_keras() -> None:
     if sys.modules.get("keras") is not None:
         _register(importlib.import_module("keras"))  # waits, if another thread is importing it
     else:
-        sys.meta_path.insert(0, _KerasFinder())
+        around_import("keras", _then_registering)
+
+
+@contextmanager
+def _then_registering() -> Iterator[None]:
+    yield
+    _register(sys.modules["keras"])
 
 
 def _register(keras: ModuleType) -> None:
@@ -70,43 +78,3 @@ def _placeholder(keras: ModuleType, module: str, name: str) -> type:
     # Keras builds a layer in another order than anything else.
     base = keras.layers.Layer if module.startswith("layers.") else object
     return type(name, (base,), {"from_config": staticmethod(from_config)})
-
-
-class _KerasFinder:
-    """Finds Keras as the other finders would, and has the names registered once it is loaded."""
-
-    def __init__(self) -> None:
-        self._is_asking = False  # another library's hook may ask all finders in turn
-
-    def find_spec(
-        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
-    ) -> ModuleSpec | None:
-        if name != "keras" or self._is_asking:
-            return None
-        self._is_asking = True
-        try:
-            finders = [each for each in sys.meta_path if hasattr(each, "find_spec")]
-            answers = (each.find_spec(name, path, target) for each in finders)
-            spec = next(filter(None, answers), None)
-        finally:
-            self._is_asking = False
-        if spec is not None and spec.loader is not None:
-            spec.loader = _KerasLoader(spec)  # type: ignore[assignment]
-        return spec
-
-
-class _KerasLoader:
-    """Stands in for Keras's own loader, until that has run."""
-
-    def __init__(self, spec: ModuleSpec) -> None:
-        self._spec = spec
-        self._loader: Any = spec.loader
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self._loader, name)
-
-    def exec_module(self, module: ModuleType) -> None:
-        self._spec.loader = self._loader
-        module.__loader__ = self._loader
-        self._loader.exec_module(module)
-        _register(module)

@@ -168,3 +168,12 @@ def test_known_columns_with_no_issue_time_stay_known_beyond_a_slice():
     cut = plant["2024-01-02"]
     ahead = cut.weather[0].gather(np.array([cut.end.value]), np.array([len(cut)]), 24)
     np.testing.assert_array_equal(ahead, plant.weather[0].values[:, 47:71])
+
+
+def test_a_slice_that_ends_before_its_files_showed_their_form_gives_no_forecast():
+    plant = wind_plant(days=5)
+    forecaster = windzoo.Forecaster("persistence", horizon=2, jobs=1).fit(plant)
+    late_form = replace(plant, form_known=int(plant.begins_at(np.array(72))))
+
+    with pytest.raises(windzoo.WindzooError, match="show their form"):
+        forecaster.predict(late_form[: plant.times[48]])

@@ -98,6 +98,7 @@ def test_the_forecast_follows_the_loss_and_still_has_quantiles(trained):
 def test_the_history_plots_on_the_given_axes(trained):
     ax = Figure().subplots()
     assert trained.plot_history(ax) is ax
+    assert len(windzoo.plot(trained.history_).axes[0].lines) == len(ax.lines)
     assert [line.get_label() for line in ax.lines[:2]] == ["mlp_0, training", "mlp_0, validation"]
     assert list(ax.lines[3].get_ydata()) == list(trained.history_["val_loss"][3:])
 

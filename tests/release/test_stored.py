@@ -1,19 +1,24 @@
 """What each release stored must open whole. Never change these files: migrate in the code."""
 
+import io
 import json
+import re
 import shutil
 import zipfile
 from pathlib import Path
 
+import keras
 import numpy as np
 import pandas as pd
 import pytest
 
 import windzoo
+from windzoo.keras_names import NAMES
 
 pytestmark = pytest.mark.filterwarnings("ignore")
 STORED = Path(__file__).with_name("stored")
 RELEASES = sorted(STORED.glob("format_*"))
+KINDS = sorted(STORED.glob("kinds_*/*.windzoo"))
 FORECASTERS = [path for folder in RELEASES for path in sorted(folder.glob("*.windzoo"))]
 
 
@@ -23,6 +28,43 @@ def test_a_stored_forecaster_reads_its_file_and_gives_its_forecast(path):
     found = model.predict(windzoo.read(path.with_name("plant.csv"), **model.fitted_.spec.recipe))
     wanted = pd.read_csv(path.with_suffix(".forecast.csv")).select_dtypes("number")
     np.testing.assert_allclose(found[wanted.columns], wanted, 1e-3, 0.02)
+
+
+@pytest.mark.parametrize("path", KINDS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_each_stored_kind_reads_its_files_and_gives_its_forecast(path, monkeypatch):
+    monkeypatch.chdir(path.parent)
+    model = windzoo.load(path)
+    files = json.loads(path.with_suffix(".files.json").read_text())
+    found = model.predict(model.read(**files))
+    wanted = pd.read_csv(path.with_suffix(".forecast.csv")).select_dtypes("number")
+    np.testing.assert_allclose(found[wanted.columns], wanted, 1e-3, 0.2)
+    assert set(model.history_["network"]) == {each.name for each in model.networks_}
+
+
+def test_a_stored_network_of_mixed_precision_gives_its_output_and_keeps_its_metrics():
+    inputs = dict(np.load(STORED / "kinds_2/network.npz"))
+    wanted = inputs.pop("output")
+    del inputs["targets"]
+    model = keras.models.load_model(STORED / "kinds_2/network.keras")
+    # bfloat16 has 8 bits, and processors round it differently.
+    np.testing.assert_allclose(model(inputs), wanted, atol=0.02 * wanted.max())
+    assert len(model.get_compile_config()["metrics"]) == len(windzoo.metrics.__all__)
+
+
+def keras_configs():
+    """The configuration of each stored network, as text."""
+    for path in [*STORED.glob("*/*.keras"), *FORECASTERS, *KINDS]:
+        archive = zipfile.ZipFile(path)
+        if "network.keras" in archive.namelist():
+            archive = zipfile.ZipFile(io.BytesIO(archive.read("network.keras")))
+        if "config.json" in archive.namelist():
+            yield archive.read("config.json").decode()
+
+
+def test_each_layer_and_metric_is_in_a_stored_file():
+    stored = set(re.findall(r"windzoo>(\w+)", "".join(keras_configs())))
+    registered = {name for module, names in NAMES.items() if module != "losses" for name in names}
+    assert registered - stored == set(), "Add a kind to tools/store_kinds.py, and run it."
 
 
 @pytest.mark.parametrize("folder", RELEASES)

@@ -27,9 +27,11 @@ from windzoo.tuning.search import Tuning
 KEPT = Path(__file__).with_name("surface.txt")
 API_PAGE = Path(__file__).parents[2] / "docs/api.md"
 MEMBERS = {
-    "Forecaster": "fit predict sample explain save export from_keras options",
+    "Forecaster": """fit predict sample explain save export from_keras options read history_
+        networks_ plot_history get_params set_params""",
     "Plant": """to_frame times end target known start step values sites variables stamps timezone
-        weather roles unit kind capacity coordinates geographic availability recipe rows_ahead""",
+        weather roles unit kind capacity coordinates geographic availability recipe rows_ahead
+        plot""",
     "Spec": """from_arrays graph lookback horizon input_shapes output_shape sites variables known
         mean scale""",
     "physics.Avrami": "rated k n",
@@ -45,7 +47,11 @@ RETURNED = {
     "Result": "forecasts scores verdict left_out plot save",
     "Tuning": "trials settings score",
 }
-PROTOCOLS = {"Batches": "__len__ __getitem__", "Explanation": "__len__ __getitem__ __iter__ items"}
+PROTOCOLS = {
+    "Plant": "__getitem__",
+    "Batches": "__len__ __getitem__",
+    "Explanation": "__len__ __getitem__ __iter__ items",
+}
 
 
 def arguments(name, thing):

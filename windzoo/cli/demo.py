@@ -23,7 +23,7 @@ def demo(
     """Backtest the default model on a real wind farm, and write a report and a forecast."""
     check_out(out, [], folder=True)
     say(
-        "La Haute Borne: 4 turbines of 2,050 kW, as hourly means (ENGIE, Etalab Open Licence 2.0).\n"
+        "La Haute Borne: 4 turbines of 2,050 kW, hourly (ENGIE, Etalab Open Licence 2.0).\n"
         f"Training on 2014, then forecasting {HORIZON} ahead through the first half of 2015."
     )
 

@@ -6,7 +6,6 @@ Libraries are imported inside the functions, so that `main` sees a Ctrl-C while 
 from __future__ import annotations
 
 import importlib
-import os
 import signal
 import sys
 from collections.abc import Sequence
@@ -94,11 +93,11 @@ def main() -> None:
 
 
 def _set_up() -> None:
+    from windzoo.cli.tensorflow_log import hush_tensorflow
     from windzoo.support import progress
     from windzoo.support.parallel import collect_rarely, share_gpu_memory
 
-    # TensorFlow reads this as it loads, in the worker processes too.
-    os.environ.setdefault("TF_CPP_MIN_LOG_LEVEL", "3")
+    hush_tensorflow()
     share_gpu_memory()
     progress.show()
     collect_rarely()

@@ -1,4 +1,4 @@
-"""Data sets, each as a `Plant`. Only the La Haute Borne sample and a simulation need no files."""
+"""Data sets, each as a `Plant`. Only La Haute Borne's samples and a simulation need no files."""
 
 from windzoo.datasets.loaders import (
     al_wind,

@@ -97,9 +97,9 @@ class Forecaster(Options):
         """The trained Keras models, named as in `history_`. They share the forecaster's weights."""
         return history.named_networks(self.fitted_)
 
-    def plot_history(self, ax: Axes | None = None) -> Axes:
-        """Draw each network's training and validation loss by epoch, and return the axes."""
-        return history.plot_history(self.fitted_, ax)
+    def plot_history(self, ax: Axes | None = None) -> Any:
+        """Draw each network's training and validation loss by epoch. Gives the figure, or `ax`."""
+        return history.plot_history(self.history_, ax)
 
     def get_params(self, deep: bool = True) -> dict[str, Any]:
         """The `options`, as scikit-learn asks for them."""

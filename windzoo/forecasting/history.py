@@ -62,32 +62,42 @@ def named_networks(fitted: Fitted) -> list[keras.Model]:
     return networks
 
 
-def plot_history(fitted: Fitted, ax: Axes | None) -> Axes:
-    """Draw each network's losses by epoch, on new axes if there are none."""
-    table = history_table(fitted)
+def is_history_table(thing: object) -> bool:
+    """Whether it is a table of `history_table`, or some rows of one."""
+    return isinstance(thing, pd.DataFrame) and set(_COLUMNS) <= set(thing.columns)
+
+
+def plot_history(table: pd.DataFrame, ax: Axes | None) -> Any:
+    """A figure of each network's losses by epoch; or else `ax`, with the same."""
     if table.empty:
         raise WindzooError(
-            f"This forecaster trained no network for {fitted.name}, so it has no history to plot. "
-            "For a network of model.fit, give what that returned to windzoo.plot."
+            "This forecaster trained no network, so it has no history to plot. For a network of "
+            "model.fit, give what that returned to windzoo.plot."
         )
-    from matplotlib import pyplot
-    from matplotlib.ticker import MaxNLocator
-
     from windzoo.support import plots
 
-    if ax is None:
-        _, ax = pyplot.subplots(figsize=(7, 3.6), layout="constrained")
-    with plots.on_axes(ax):
-        for network, own in table.groupby("network", sort=False):
-            look: dict[str, Any] = {"marker": "o", "markersize": 3}  # a lone epoch is no line
-            (line,) = ax.plot(own["epoch"], own["loss"], label=f"{network}, training", **look)
-            if own["val_loss"].notna().any():
-                look |= {"color": line.get_color(), "linestyle": "--", "markerfacecolor": "none"}
-                ax.plot(own["epoch"], own["val_loss"], label=f"{network}, validation", **look)
-        ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        ax.set_xlabel("Epoch")
-        ax.set_ylabel("Loss")
-    return ax
+    if ax is not None:
+        with plots.on_axes(ax):
+            _draw(ax, table)
+        return ax
+    with plots.canvas(size=(7, 3.8)) as (figure, axes):
+        _draw(axes, table)
+        plots.legend(axes)
+    return figure
+
+
+def _draw(axes: Axes, table: pd.DataFrame) -> None:
+    from matplotlib.ticker import MaxNLocator
+
+    for network, own in table.groupby("network", sort=False):
+        look: dict[str, Any] = {"marker": "o", "markersize": 3}  # a lone epoch is no line
+        (line,) = axes.plot(own["epoch"], own["loss"], label=f"{network}, training", **look)
+        if own["val_loss"].notna().any():
+            look |= {"color": line.get_color(), "linestyle": "--", "markerfacecolor": "none"}
+            axes.plot(own["epoch"], own["val_loss"], label=f"{network}, validation", **look)
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.set_xlabel("Epoch")
+    axes.set_ylabel("Loss")
 
 
 def _records(fitted: Fitted) -> list[Mapping[str, Any]]:

@@ -17,6 +17,7 @@ from windzoo.evaluation.result import Result
 from windzoo.evaluation.scoring.model_forecasts import choose_band
 from windzoo.evaluation.scoring.rows import Intervals
 from windzoo.forecasting.delivery.delivery import Delivery
+from windzoo.forecasting.history import is_history_table, plot_history
 from windzoo.forecasting.live.issuing import delivery_line
 from windzoo.support import plots
 from windzoo.support.errors import WindzooError, listed
@@ -42,11 +43,12 @@ def plot(
     site: str | Sequence[str] | None = None,
     ax: Any = None,
 ) -> Any:
-    """Draw a forecast, a plant, a backtest's result, or the history of a Keras `fit`.
+    """Draw a forecast, a plant, a backtest's result, or a training history.
 
     A forecast is drawn with its band and any bid, after the last days' measurements. The total
     comes first, and then the first six sites. A plant and a result are drawn as by their own
-    `plot`. A history gets a panel for the loss and for each metric.
+    `plot`. What a Keras `fit` returns gets a panel for the loss and for each metric, and a
+    forecaster's `history_` is drawn as by `plot_history`.
 
     Args:
         table: What to draw. A forecast is the table of `Forecaster.predict`. Of a backtest's
@@ -58,14 +60,14 @@ def plot(
     Returns:
         The Matplotlib figure; or else `ax`, so that a notebook does not show its figure twice.
     """
-    if isinstance(table, pd.DataFrame):
+    if isinstance(table, pd.DataFrame) and not is_history_table(table):
         if plant is None:
             raise WindzooError(
                 "A forecast is drawn after its plant's measurements: call plot(table, plant)."
             )
         check_plant(plant)
         return _forecast(table, plant, site, ax)
-    if not isinstance(table, Plant | Result) and not is_history(table):
+    if not isinstance(table, Plant | Result | pd.DataFrame) and not is_history(table):
         raise WindzooError(
             f"A {type(table).__name__} cannot be drawn. Give a forecast table and its plant, a "
             "plant, a backtest's result, or the history that a Keras model's fit returned."
@@ -79,6 +81,8 @@ def plot(
         return table.plot(ax, site=site)
     if site is not None:
         raise WindzooError("A history has no sites. Leave out `site`.")
+    if isinstance(table, pd.DataFrame):
+        return plot_history(table, ax)
     return learning_curves(table, ax)
 
 

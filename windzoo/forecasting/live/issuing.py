@@ -55,6 +55,8 @@ def prepare(
         plant = _known_at(plant, task, asked)
     if issue_time is not None:
         plant.check_form_known(int(plant.index_at(np.array(min(asked, issued)))))
+    else:
+        plant.check_form_known(len(plant))  # a slice may end before its files had shown their form
     if limits.fallback and not fitted.can_fall_back:
         warn(
             "This model has no honest band for missing inputs, so --fallback only adds the column "
