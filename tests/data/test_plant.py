@@ -177,3 +177,24 @@ def test_a_slice_that_ends_before_its_files_showed_their_form_gives_no_forecast(
 
     with pytest.raises(windzoo.WindzooError, match="show their form"):
         forecaster.predict(late_form[: plant.times[48]])
+
+
+def test_the_weather_frame_reads_back_as_the_same_runs():
+    plant = wind_plant(days=5, weather="runs")
+    measured = plant.to_frame().reset_index()
+
+    again = windzoo.read(measured, target="power", site="site", weather=plant.weather_frame())
+
+    (before,), (after,) = plant.weather, again.weather
+    issued = plant.begins_at(np.array([48, 72]))
+    wanted = before.gather(issued, np.array([48, 72]), 12)
+    assert np.isfinite(wanted).all()
+    np.testing.assert_allclose(after.gather(issued, np.array([48, 72]), 12), wanted)
+
+
+def test_the_weather_frame_has_only_the_keys_that_apply():
+    plant = wind_plant(days=5, sites=1)
+    named = with_weather(plant, aging_runs(plant, 0, provider="a"))
+
+    assert plant.weather_frame().empty
+    assert list(named.weather_frame()) == ["provider", "issue_time", "time", "forecast_speed"]

@@ -31,7 +31,7 @@ MEMBERS = {
         networks_ plot_history get_params set_params""",
     "Plant": """to_frame times end target known start step values sites variables stamps timezone
         weather roles unit kind capacity coordinates geographic availability recipe rows_ahead
-        plot""",
+        plot weather_frame""",
     "Spec": """from_arrays graph lookback horizon input_shapes output_shape sites variables known
         mean scale""",
     "physics.Avrami": "rated k n",

@@ -227,6 +227,29 @@ class Plant:
             measured_units={**self.past_units, self.target: self.unit},
         )
 
+    def weather_frame(self) -> pd.DataFrame:
+        """The known variables as a long table, with a row for each run and time.
+
+        Before the variables come those of `provider`, `issue_time`, `time` and `site` that apply.
+        `issue_time` is when the run became usable, any delay included.
+        """
+        tables = [self._runs_frame(runs) for runs in self.weather]
+        table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=["time"])
+        keys = [name for name in ("provider", "issue_time", "time", "site") if name in table]
+        return table[[*keys, *table.columns.drop(keys)]]
+
+    def _runs_frame(self, runs: Runs) -> pd.DataFrame:
+        run, step, site = np.nonzero(np.isfinite(runs.values).any(axis=-1))
+        table = pd.DataFrame(runs.values[run, step, site], columns=list(runs.own_names))
+        table["time"] = self.stamps_at(runs.first[run] + step)
+        if runs.provider is not None:
+            table["provider"] = runs.provider
+        if runs.dated:
+            table["issue_time"] = self.times_from(runs.available[run])
+        if runs.values.shape[2] > 1:
+            table["site"] = np.array(self.sites)[site]
+        return table
+
     def begins_at(self, index: np.ndarray) -> np.ndarray:
         """When the intervals at these grid indices begin [ns since 1970]."""
         return self.start.value + np.asarray(index, np.int64) * self.step.value

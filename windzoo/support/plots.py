@@ -198,12 +198,32 @@ def _labelled(axes: Axes) -> dict[str, Any]:
     return {str(one.get_label()): one for one in named}
 
 
+class _ShortDates(mpl.dates.ConciseDateFormatter):
+    """Says beside the axis where it begins and where it ends.
+
+    Matplotlib names only the month or the day of the last tick, so February may read as March.
+    """
+
+    _span = ""
+
+    def format_ticks(self, values: Any) -> list[str]:
+        labels = super().format_ticks(values)
+        last = super().get_offset()
+        super().format_ticks(values[::-1])
+        first = super().get_offset()
+        self._span = first if first == last else f"{first} to {last}"
+        return labels
+
+    def get_offset(self) -> str:
+        return self._span
+
+
 def time_axis(axes: Axes, times: Any) -> np.ndarray:
     """Label the x axis with short dates in the zone of `times`, and return their x values."""
     times = pd.DatetimeIndex(times)
     locator = mpl.dates.AutoDateLocator(tz=times.tz, minticks=3, maxticks=9)
     axes.xaxis.set_major_locator(locator)
-    axes.xaxis.set_major_formatter(mpl.dates.ConciseDateFormatter(locator, tz=times.tz))
+    axes.xaxis.set_major_formatter(_ShortDates(locator, tz=times.tz))
     return mpl.dates.date2num((times if times.tz is None else times.tz_convert(None)).to_numpy())
 
 

@@ -128,6 +128,8 @@ def _margin(test: pd.Series, unit: str) -> str:
         interval = f"{format_number(test.low, 2)} to {_amount(test.high, unit, 2)}"
         p_value = format_p(test.p_holm)
         stated = f"p {p_value}" if test.p_holm < _SMALLEST_P else f"p = {p_value}"
+        if test.p_holm > test.p_value:  # the interval is not adjusted, and may seem to disagree
+            stated += ", adjusted for the number of models"
         chance = f"95% interval of the difference: {interval}; {stated}"
     other = _amount(test.value - test.difference, unit)
     return f"Its RMSE is {_amount(test.value, unit)} against {other}, {_change(test)} ({chance})."
