@@ -1,4 +1,4 @@
-"""`check_model` for the whole zoo, in two groups that can run side by side.
+"""`check_model` for the whole zoo, in three groups that can run side by side.
 
 A model is checked once, by whichever test first needs it, so each test also holds on its own.
 """
@@ -6,11 +6,12 @@ A model is checked once, by whichever test first needs it, so each test also hol
 from windzoo.evaluation.audit.check_model import check_here
 from windzoo.registry import get_entry, listings
 
-_STACKED_MODULES = ("windzoo.models.mughees2023", "windzoo.models.mathenge2023")
+_OF_PAPERS = [each for each in listings() if each.is_network and each.presets]
 
-STACKED = [each.name for each in listings() if each.module in _STACKED_MODULES]
-OTHERS = [each.name for each in listings() if each.module not in _STACKED_MODULES]
-assert STACKED and OTHERS
+BASELINES = [each.name for each in _OF_PAPERS if each.summary.startswith("Baseline:")]
+PAPERS = [each.name for each in _OF_PAPERS if each.name not in BASELINES]
+OTHERS = [each.name for each in listings() if each not in _OF_PAPERS]
+assert BASELINES and PAPERS and OTHERS
 
 # Pretraining is slow to trace, and is the same code for all four autoencoders.
 _NOT_PRETRAINED = ("s2sae_bilstm", "s2sae_gru", "s2sae_shallow")
