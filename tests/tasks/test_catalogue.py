@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import numpy as np
@@ -64,6 +65,38 @@ def test_the_shipped_persistence_is_what_a_run_gives():
 def test_the_committed_leaderboard_is_that_of_the_shipped_scores():
     written = windzoo.benchmark("none").markdown(details=True)
     assert (COMMITTED / "leaderboard.md").read_text(encoding="utf-8") == written
+
+
+def test_the_zoo_s_rows_can_be_chosen_and_skill_is_among_those(tmp_path):
+    assert run(["benchmark", "--model", "none", "--beside", "tcn,ridge", "--out", tmp_path]) == 0
+    rows = figures_by_model((tmp_path / "leaderboard.md").read_text("utf-8"), "## Scores")
+    assert set(rows) == {"tcn", "ridge (reference)"}
+    assert rows["ridge (reference)"][-1] == "0.0"
+    with pytest.raises(windzoo.WindzooError, match="Did you mean 'lightgbm'"):
+        windzoo.benchmark("none", beside="lightgmb")
+
+
+def test_a_file_with_no_builder_s_name_is_told_how_to_give_it():
+    with pytest.raises(windzoo.WindzooError, match=r"as in mine\.py:my_builder"):
+        windzoo.benchmark("mine.py", "sample")
+
+
+def figures_by_model(page, heading):
+    """The numbers in each row of the first table under a heading."""
+    table = re.search(rf"{heading}\n.*?\n((?:\|[^\n]*\n)+)", page, re.DOTALL)[1]
+    _, _, *rows = (line.split("|")[1:-1] for line in table.splitlines())
+    return {
+        name.replace("`", "").strip(): re.findall(r"-?\d[\d,.]*", " ".join(cells[:8]))
+        for name, *cells in rows
+    }
+
+
+def test_the_manual_gives_the_scores_of_the_committed_leaderboard():
+    manual = (COMMITTED.parents[2] / "docs/benchmarks.md").read_text(encoding="utf-8")
+    committed = (COMMITTED / "leaderboard.md").read_text(encoding="utf-8")
+    wanted = figures_by_model(committed, "## Scores")
+    assert len(wanted["default"]) == 8
+    assert figures_by_model(manual, "## The leaderboard") == wanted
 
 
 def test_a_newer_format_is_refused(tmp_path):

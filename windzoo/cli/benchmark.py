@@ -59,6 +59,10 @@ def benchmark(
     ] = False,
     refit: Refit = None,
     references: References = None,
+    beside: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A,B|none", help="The rows of the zoo to show. Default: all."),
+    ] = None,
 ) -> None:
     """Backtest models on public tasks, and rank them beside the zoo's scores."""
     board = windzoo.benchmark(
@@ -70,6 +74,7 @@ def benchmark(
         validation=validation,
         refit=refit,
         references=references,
+        beside=values.names(beside) if beside else None,
         **settings.arguments(),
         **compute.arguments(),
     )

@@ -90,6 +90,8 @@ def get_entry(model: Model) -> Entry:
     if isinstance(model, str) and ".py:" in model:
         file, _, name = model.rpartition(":")
         return _entry_of_builder(builder_in_file(file, name))
+    if isinstance(model, str) and model.endswith(".py"):
+        raise WindzooError(f"Name the builder in that file too, as in {model}:my_builder.")
     if isinstance(model, str):
         return _entry_named(model)
     return _entry_of_builder(model)

@@ -20,8 +20,20 @@ _FORMULA = re.compile(r"'*(?:[\t\r]|\s*[=+\-@＝＋－＠])")
 _NUMBER = re.compile(r"[+-]?\d+(?:\.\d+)?")
 _NEEDS_QUOTES = re.compile(r'[",\r\n]')
 _MARKDOWN = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
+# pdfLaTeX has Greek only in mathematics, and there only the letters that are unlike Latin ones.
+_GREEK = {
+    letter: rf"$\{name}$"
+    for letter, name in zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ",
+        """alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau
+        upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega
+        """.split(),
+        strict=True,
+    )
+}
 _LATEX = str.maketrans(
     {sign: "\\" + sign for sign in "&%$#_{}"}
+    | _GREEK
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",

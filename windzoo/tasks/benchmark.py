@@ -31,6 +31,7 @@ def benchmark(
     validation: bool = False,
     refit: Steps | None = None,
     references: Models | None = None,
+    beside: str | Sequence[str] | None = None,
     preset: str | None = None,
     epochs: int | None = None,
     settings: Mapping[str, Any] | None = None,
@@ -54,6 +55,8 @@ def benchmark(
         refit: Train again after each such span. The zoo's scores are then left out.
         references: The yardsticks to run, or `"none"`. By default those of `backtest`, unless
             their scores come with the zoo's.
+        beside: The names of the zoo's rows to show, or `"none"`. By default, all. The marks and
+            the skill are those among the rows that are shown.
         preset: As in `backtest`.
         epochs: As in `backtest`.
         settings: As in `backtest`: for the models that have each, or `"MODEL.KEY"` for one alone.
@@ -76,7 +79,7 @@ def benchmark(
 
     as_shipped = not validation and refit is None
     names = {task.name for task in chosen}
-    zoo = [each for each in shipped.shipped_records() if as_shipped and each.task in names]
+    zoo = [each for each in shipped.of_models(beside) if as_shipped and each.task in names]
     if references is None:
         references = "none" if as_shipped else REFERENCES
     setups = choose_models(models, references, Options(preset=preset, settings=all_settings))

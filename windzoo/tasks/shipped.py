@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
-from windzoo.support.errors import WindzooError, warn
+from windzoo.support.errors import WindzooError, unknown, warn
 from windzoo.tasks.catalogue import TASKS
 from windzoo.tasks.leaderboard.leaderboard import Leaderboard
 from windzoo.tasks.record import Record, read_records, write_records
@@ -16,6 +16,22 @@ FOLDER = Path(__file__).with_name("scores")
 def shipped_records() -> list[Record]:
     """All of them. A model may lack some tasks."""
     return [record for file in sorted(FOLDER.glob("*.json")) for record in read_records(file)]
+
+
+def of_models(names: str | Sequence[str] | None) -> list[Record]:
+    """The shipped records of these models. None is all of them, and `"none"` is none."""
+    records = list(shipped_records())
+    if names is None:
+        return records
+    if isinstance(names, str):
+        names = [name.strip() for name in names.split(",")]
+    if list(names) == ["none"]:
+        return []
+    models = sorted({record.model for record in records})
+    for name in names:
+        if name not in models:
+            raise unknown("row of the zoo named", str(name), models)
+    return [record for record in records if record.model in names]
 
 
 def comparable(shipped: Sequence[Record], own: Sequence[Record]) -> list[Record]:

@@ -13,7 +13,7 @@ from windzoo.tasks.leaderboard.standings import standings
 from windzoo.tasks.record import MEAN_DAY, Record
 
 WEATHER = np.random.default_rng(0).gamma(4, size=200)  # how hard each day is for all models
-NAME = r"<b>a_b</b> & 50% | \x *"
+NAME = r"<b>a_b</b> & 50% | \x * Δ"
 
 
 def record(model, score, role="zoo", seed=0, task=WIND, noise=0.1, **more):
@@ -53,6 +53,13 @@ def test_the_table_has_the_right_figures_and_marks():
     assert rows[3][1:3] == [r"90.20\*†", "n/a: needs &lt;history> & 100%"]
     assert rows[4][:4] == ["poor (reference)", "120.00", "–", "-20.0% (1 of 2)"]
     assert "| best  | 1,234 | 1,234 |       4 |     23 |" in board().markdown(details=True)
+
+
+def test_a_mean_coverage_says_when_some_tasks_have_no_band():
+    point = record("trees", 4.0, "peer", task=SUN)
+    point = replace(point, scores={SUN.metric: 4.0})
+    text = Leaderboard([WIND, SUN], [record("trees", 90.0, "peer"), point]).markdown()
+    assert "80.0% (1 of 2)" in text
 
 
 def test_seeds_that_scatter_make_a_gain_insignificant():
@@ -100,6 +107,7 @@ def test_latex_has_bold_escapes_and_the_reason_below_the_table():
     assert r"\textbf{\boldmath 90.10 $\pm$ 0.14{*}}" in text
     assert r"a\_b\textless{}/b\textgreater{} \& 50\%" in text
     assert "& n/a (1) &" in text
+    assert r"$\Delta$" in text
     assert r"n/a (1): needs \textless{}history\textgreater{} \& 100\%." in text
 
 

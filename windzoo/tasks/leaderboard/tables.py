@@ -10,6 +10,7 @@ import pandas as pd
 
 from windzoo.evaluation.scoring.comparison import METRICS
 from windzoo.evaluation.scoring.significance import SIGNIFICANCE
+from windzoo.options import DEFAULT_MODEL
 from windzoo.support.tables import MISSING, Bold, Marked, Remark, decimals_for, format_number
 from windzoo.tasks.catalogue import BenchmarkTask
 from windzoo.tasks.leaderboard.standings import Cell, Row, best_reference, scored_on
@@ -23,6 +24,11 @@ _NOT_APPLICABLE = "n/a"
 _COVERAGE = (
     "the share of outcomes between the quantiles 0.1 and 0.9, which should be 80%; for solar, "
     f"where the quantile 0.9 is over {SUNLIT_SHARE:.0%} of the site's peak"
+)
+_DASH = "A dash is a run that was not made, or a forecast with no quantiles."
+_ON_THE_DEFAULT = (
+    f"{DEFAULT_MODEL} is an ensemble of networks and trees that was developed on these tasks: on "
+    "their validation periods, and in a few choices after a look at its test errors."
 )
 
 
@@ -44,7 +50,7 @@ def score_table(tasks: Sequence[BenchmarkTask], rows: Sequence[Row], *, narrow: 
         cells = [row.cells.get(task.name) for row in rows]
         columns[task.title] = [_score(cell, decimals, reasons) for cell in cells]
     columns["Skill"] = [_skill(row, len(tasks)) for row in rows]
-    columns["Coverage"] = [_coverage(row.scored) for row in rows]
+    columns["Coverage"] = [_mean_coverage(row) for row in rows]
     columns["Time (s)"] = [_seconds(row.scored) for row in rows]
 
     notes = _score_notes(tasks, rows)
@@ -70,9 +76,14 @@ def detail_tables(tasks: Sequence[BenchmarkTask], rows: Sequence[Row]) -> list[T
             "crps",
             "CRPS",
             _frame(rows, crps),
-            ["The continuous ranked probability score, from each task's quantiles, in its unit."],
+            [
+                "The continuous ranked probability score, from each task's quantiles, in its unit.",
+                _DASH,
+            ],
         ),
-        Table("coverage", "Coverage", _frame(rows, coverage), [f"Each figure is {_COVERAGE}."]),
+        Table(
+            "coverage", "Coverage", _frame(rows, coverage), [f"Each figure is {_COVERAGE}.", _DASH]
+        ),
         Table("time", "Time", _frame(rows, seconds), _time_notes(rows)),
     ]
     networks = [row for row in rows if _all_values(row.scored, "parameters")]
@@ -160,6 +171,14 @@ def _skill(row: Row, task_count: int) -> str:
     return Marked(text)
 
 
+def _mean_coverage(row: Row) -> str:
+    """It says so if the model gave a band on only some of the tasks that it has scores on."""
+    with_band = [cell for cell in row.scored if len(cell.values("coverage"))]
+    if len(with_band) in (0, len(row.scored)):
+        return _coverage(row.scored)
+    return Marked(f"{_coverage(with_band)} ({len(with_band)} of {len(row.scored)})")
+
+
 def _coverage(cells: Sequence[Cell]) -> str:
     """The mean over tasks."""
     shares = []
@@ -191,7 +210,7 @@ def _score_notes(tasks: Sequence[BenchmarkTask], rows: Sequence[Row]) -> list[st
     if any(len(cell.records) > 1 for cell in cells):
         notes.append("± is the standard deviation over seeds. A figure without it has one seed.")
     else:
-        notes.append("Each figure has one seed.")
+        notes.append("Each figure has one seed, and another seed may rank close scores otherwise.")
     notes.append(
         f"{_BEATS_REFERENCES} Significantly better than the best reference. {_TIES_BEST} Not "
         "significantly worse than the best. The tests are Diebold and Mariano's on daily losses, "
@@ -199,6 +218,10 @@ def _score_notes(tasks: Sequence[BenchmarkTask], rows: Sequence[Row]) -> list[st
     )
     if any(cell.records[0].sees_recent_power for cell in cells):
         notes.append(f"{_SEES_RECENT_POWER} It was given the recent power that the task withholds.")
+    if any(row.label == DEFAULT_MODEL for row in rows):
+        notes.append(_ON_THE_DEFAULT)
+    if any(cell.records[0].role == "peer" for cell in cells):
+        notes.append("A peer is another library's forecaster, and is not tuned.")
     if references := _best_references(tasks, rows):
         notes.append(f"Skill is the mean share by which a score is below that of {references}.")
     notes.append(f"Coverage, a mean over tasks, is {_COVERAGE}.")
@@ -236,7 +259,7 @@ def _time_notes(rows: Sequence[Row]) -> list[str]:
         for cell in row.scored:
             for record in cell.records:
                 labels.setdefault(record.made_with, {})[record.model] = None
-    notes = ["Seconds of fitting and forecasting, for one seed."]
+    notes = ["Seconds of fitting and forecasting, for one seed. The zoo's runs had one core each."]
     if len(labels) == 1:
         return [*notes, f"All ran with {next(iter(labels))}."]
     return notes + [f"{', '.join(models)}: {made_with}." for made_with, models in labels.items()]
