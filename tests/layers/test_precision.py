@@ -48,3 +48,16 @@ def test_a_forecaster_trains_in_float16_with_a_scaled_loss_and_serves_in_float32
     assert losses.iloc[-1] < 0.9 * losses.iloc[0]
     assert forecaster.networks_[0].get_layer("hidden").compute_dtype == "float32"
     assert forecaster.predict(PLANT)["q0.9"].between(1e5, 2e6).all()
+
+
+def test_a_loss_in_watts_squared_loses_no_epoch_in_float16():
+    counts = []
+
+    class Count(keras.callbacks.Callback):
+        def on_epoch_end(self, epoch, logs=None):
+            counts.append(int(self.model.optimizer.inner_optimizer.iterations.numpy()))
+
+    options = {"horizon": 2, "lookback": 2, "epochs": 1, "loss": keras.losses.MeanSquaredError()}
+    with under_policy("mixed_float16"):
+        windzoo.Forecaster("mlp", **options).fit(PLANT, callbacks=Count())
+    assert counts[0] > 0

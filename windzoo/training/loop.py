@@ -23,6 +23,7 @@ Loss = Callable[[Any, Any], Any]
 """From observed and forecast values to their cost, as any Keras loss gives it."""
 
 RATE_SETTERS = (keras.callbacks.LearningRateScheduler, keras.callbacks.ReduceLROnPlateau)
+_MOST_HALVINGS = 100  # of Keras's first loss scale, 2**15: enough for a loss in W² of any plant
 
 
 class BatchSource(Protocol):
@@ -51,6 +52,7 @@ class Trainer:
         self._spec = spec
         self._loss = loss
         self._follows_schedule = isinstance(optimizer.get_config()["learning_rate"], dict)
+        self._steps_taken = optimizer.iterations
         if model.compute_dtype == "float16":  # as `compile` does: small gradients would vanish
             optimizer = keras.optimizers.LossScaleOptimizer(optimizer)
         self._optimizer = optimizer
@@ -155,13 +157,27 @@ class Trainer:
             listeners.on_train_batch_begin(index)
             inputs, targets = batches[index]
             tensors = {name: _tensor(array) for name, array in self._named(inputs).items()}
-            total += len(targets) * float(self._step(tensors, _tensor(targets)))
+            total += len(targets) * self._train_batch(tensors, _tensor(targets))
             rows += len(targets)
             mean = total / rows
             listeners.on_train_batch_end(index, {"loss": mean})
             if self.model.stop_training:
                 break
         return mean
+
+    def _train_batch(self, inputs: dict[str, tf.Tensor], targets: tf.Tensor) -> float:
+        """One step. It gives the batch's loss.
+
+        In float16 a step that overflows is skipped, and halves the loss's scale. A loss in W²
+        would lose dozens of batches so, and therefore the first one repeats until it is taken.
+        """
+        loss = float(self._step(inputs, targets))
+        if isinstance(self._optimizer, keras.optimizers.LossScaleOptimizer):
+            for _ in range(_MOST_HALVINGS):
+                if int(self._steps_taken.numpy()) > 0 or not np.isfinite(loss):
+                    break
+                loss = float(self._step(inputs, targets))
+        return loss
 
     def _validation_loss(
         self, batches: BatchSource, listeners: keras.callbacks.CallbackList
