@@ -116,3 +116,21 @@ def test_quantiles_that_are_changed_after_training_are_delivered():
     forecaster.quantiles = [0.2, 0.5, 0.8]
     table = forecaster.predict(wind_plant(days=5))
     assert list(table.columns[-4:]) == ["forecast", "q0.2", "q0.5", "q0.8"]
+
+
+def test_a_network_that_a_plain_loss_made_nan_is_refused_with_the_cause():
+    plant = wind_plant(days=10)
+    plant.target_values[50] = np.nan
+    train, val, test = windzoo.make_windows(plant, lookback=2, horizon=2)
+    model = windzoo.models.mlp(train.spec)
+    model.compile("adam", "mse")
+    model.fit(train, verbose=0)
+    for windows in (None, val):
+        with pytest.raises(windzoo.WindzooError, match="MaskedMSE"):
+            windzoo.Forecaster.from_keras(model, windows)
+    with pytest.raises(windzoo.WindzooError, match="MaskedMSE"):
+        windzoo.evaluate(model, test)
+
+
+def test_an_untrained_forecaster_has_no_history():
+    assert not hasattr(windzoo.Forecaster(), "history_")

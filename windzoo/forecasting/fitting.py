@@ -142,6 +142,12 @@ def adopt_network(model: keras.Model, validation: Batches | None) -> Fitted:
             "This model was built on arrays, so it knows no times or columns. Use its own predict, "
             "save and export; or build it on the spec of windzoo.make_windows."
         )
+    if not all(np.isfinite(weight.numpy()).all() for weight in model.trainable_weights):
+        raise WindzooError(
+            "The network's weights are not finite, so it cannot forecast. Targets are NaN in gaps, "
+            "where Keras's own losses give NaN: build it again, and train it with a loss of "
+            "windzoo.losses, such as MaskedMSE. If you did, lower the learning rate."
+        )
     model = in_full_precision(model)
     if validation is None:
         calibration = Calibration.plain(spec, own_levels or (0.5,), own_levels, output.bounded)

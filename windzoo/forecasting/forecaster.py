@@ -53,6 +53,10 @@ if TYPE_CHECKING:
     from windzoo.windows import Batches
 
 
+class _NotTrained(WindzooError, AttributeError):
+    """Also an `AttributeError`, so that `hasattr(forecaster, "history_")` answers."""
+
+
 @dataclass(eq=False)
 class Forecaster(Options):
     """Trains a model of the zoo on a plant, and gives calibrated forecasts.
@@ -84,7 +88,7 @@ class Forecaster(Options):
     def fitted_(self) -> Fitted:
         """What was learned. Its parts are internal, and may change."""
         if self._fitted is None:
-            raise WindzooError("This forecaster is not trained yet. Call fit(plant) first.")
+            raise _NotTrained("This forecaster is not trained yet. Call fit(plant) first.")
         return self._fitted
 
     @property
