@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from windzoo.data.plant import TOTAL
 from windzoo.evaluation.report.tables import model_table, provider_table, seed_table
 from windzoo.evaluation.report.verdict import Verdict, judge
 from windzoo.evaluation.scoring.model_forecasts import ModelForecasts, by_name
@@ -21,6 +22,7 @@ from windzoo.evaluation.scoring.scored import Scored
 from windzoo.evaluation.scoring.through_time import drift
 from windzoo.evaluation.storage import store
 from windzoo.support import tables
+from windzoo.support.errors import WindzooError
 from windzoo.support.files import PathLike, check_writable, replacing
 from windzoo.support.pages import in_notebook
 
@@ -99,6 +101,8 @@ class Result:
         model = self._scored.models[self._verdict.leader][0]
         names = rows.table["site"].astype(str)
         scored = list(names[np.isfinite(rows.observed)].unique())
+        if isinstance(site, str) and site == TOTAL and TOTAL not in scored:
+            raise WindzooError("This result has no total. Run the backtest with total=True.")
         if sites := plots.chosen_sites(site, scored, "scored site"):
             chosen = names.isin(sites).to_numpy()
             rows = rows.take(chosen)

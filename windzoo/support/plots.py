@@ -165,7 +165,7 @@ def headline(figure: Figure, text: str, hidden: int = 0) -> None:
 def name_zone(axes: Axes, zone: object) -> None:
     """Say below a time axis which zone it is in, if there is one."""
     if zone is not None:
-        axes.set_xlabel(f"Time ({zone})")
+        axes.set_xlabel(f"Time ({zone})", loc="left")  # the axis's dates stand on the right
 
 
 def render(figure: matplotlib.figure.Figure, form: str = "svg") -> bytes:

@@ -109,3 +109,20 @@ def test_one_row_with_no_measurement_is_drawn(view):
 def test_what_cannot_be_drawn_is_explained(plant, options, message):
     with pytest.raises(windzoo.WindzooError, match=message):
         plant.plot(**options)
+
+
+@pytest.mark.parametrize("view", ["time", "hours"])
+def test_another_variable_of_a_lone_site_is_not_titled_as_the_target(view):
+    table = pd.DataFrame({"power": np.arange(48.0), "wind": np.arange(48.0) % 7})
+    table["time"] = pd.date_range("2024-01-01", periods=48, freq="h")
+    plant = windzoo.read(table, target="power", past=["wind"])
+    assert plant.plot(Figure().subplots(), variable="wind", view=view).get_title() == "wind"
+
+
+def test_the_zone_and_the_dates_do_not_overlap_on_a_narrow_panel():
+    figure = Figure((5, 3))
+    axes = PLANT.rows(0, 40).plot(figure.subplots())
+    figure.draw_without_rendering()
+    dates = axes.xaxis.get_offset_text()
+    assert " to " in dates.get_text()
+    assert not axes.xaxis.label.get_window_extent().overlaps(dates.get_window_extent())

@@ -138,3 +138,13 @@ def test_drawing_a_plant_loads_no_tensorflow():
         "sys.exit('tensorflow' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+
+
+def test_the_dict_of_a_history_is_drawn_too():
+    (axes,) = windzoo.plot({"loss": [3, 2]}).axes
+    assert axes.lines[0].get_xydata().tolist() == [[1, 3], [2, 2]]
+
+
+def test_a_result_with_no_total_says_how_to_get_one(result):
+    with pytest.raises(windzoo.WindzooError, match="total=True"):
+        result.plot(site="total")

@@ -55,9 +55,12 @@ def draw(
     if name != contents.target and total in set(sites) - set(contents.sites):
         raise WindzooError(f"Only the target has a total. For the mean of {name!r}, give no site.")
     variable = at_sites(contents.variable(name), adds_up=True)
+    titles = sites or list(contents.sites)
+    if titles == [contents.target]:  # a lone site is named after the target, whatever is drawn
+        titles = [name]
     if view == "hours":
-        return _by_hour(ax, contents.edges, variable, sites or contents.sites)
-    return _over_time(ax, contents.edges, variable, sites or contents.sites, bool(sites))
+        return _by_hour(ax, contents.edges, variable, titles)
+    return _over_time(ax, contents.edges, variable, titles, bool(sites))
 
 
 def _at_sites(

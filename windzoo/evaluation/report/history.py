@@ -16,15 +16,18 @@ _MOST_MARKED_EPOCHS = 30
 
 
 def is_history(thing: object) -> bool:
-    """Whether `model.fit` returned it. If so, Keras is loaded, so this never loads it."""
+    """Whether `model.fit` returned it, or it is the dict of such a one. It never loads Keras."""
+    if isinstance(thing, dict):
+        return "loss" in thing
     keras = sys.modules.get("keras")
     return keras is not None and isinstance(thing, keras.callbacks.History)
 
 
 def learning_curves(history: Any, ax: Any) -> Any:
     """A figure with a panel for the loss and for each metric; or else `ax`, with the loss."""
+    logs = history if isinstance(history, dict) else history.history
     # A metric may be one for each output or class, which is no single curve.
-    curves = {name: values for name, values in history.history.items() if np.ndim(values) == 1}
+    curves = {name: values for name, values in logs.items() if np.ndim(values) == 1}
     names = [name for name in curves if not name.startswith(_VALIDATION)]
     if not names:
         raise WindzooError("This history holds no epoch. Give what model.fit returned.")
