@@ -11,6 +11,7 @@ option, declare it in its group, and read it where it is used.
 
 from __future__ import annotations
 
+import copy
 import inspect
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
@@ -192,6 +193,13 @@ def stored_keywords(options: Options) -> dict[str, Any]:
     """The options that a saved forecaster keeps."""
     local = [*declarations(ComputeOptions), "start_from", "callbacks"]
     return {name: value for name, value in as_keywords(options).items() if name not in local}
+
+
+def training_keywords(options: Options) -> dict[str, Any]:
+    """A copy of the stored options that only a new fit can change, as a file holds them."""
+    stored = stored_keywords(options) | {"loss": loss_as_text(options.loss)}
+    delivery = declarations(DeliveryOptions)
+    return {name: copy.copy(value) for name, value in stored.items() if name not in delivery}
 
 
 def for_another_model(options: Options) -> Options:

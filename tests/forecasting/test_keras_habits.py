@@ -141,6 +141,20 @@ def test_a_clone_is_untrained_and_keeps_the_model_to_start_from(trained):
         twin.set_params(horizn=3)
 
 
+def test_a_file_holds_the_options_of_training_and_the_newest_of_delivery(tmp_path):
+    ridge = Forecaster("ridge", **TASK).fit(PLANT)
+    ridge.set_params(horizon=TASK["horizon"] + 1, quantiles=[0.25, 0.75])
+    with pytest.warns(WindzooWarning, match="changed after training: 'horizon'\\."):
+        ridge.save(tmp_path / "model")
+    loaded = windzoo.load(tmp_path / "model")
+    table = loaded.predict(PLANT)
+    assert loaded.horizon == table["step"].max() == TASK["horizon"]
+    assert "q0.25" in table
+
+    ridge.fit(PLANT).save(tmp_path / "model")
+    assert windzoo.load(tmp_path / "model").horizon == TASK["horizon"] + 1
+
+
 def test_a_model_that_is_no_network_has_an_empty_history():
     ridge = Forecaster("ridge", **TASK).fit(PLANT)
     assert ridge.history_.shape == (0, 6) and ridge.networks_ == []

@@ -32,9 +32,9 @@ from windzoo.options import (
     as_keywords,
     as_settings,
     check_whole_number,
-    loss_as_text,
     only,
     stored_keywords,
+    training_keywords,
     with_options_described,
 )
 from windzoo.reading.side_files.cost_file import as_pair
@@ -69,6 +69,7 @@ class Forecaster(Options):
 
     model: Model = DEFAULT_MODEL
     _fitted: Fitted | None = field(default=None, init=False, repr=False)
+    _trained_with: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __repr__(self) -> str:
         defaults = as_keywords(Options())
@@ -146,8 +147,13 @@ class Forecaster(Options):
             gap=task.gap,
             data_delay=pd.Timedelta(task.delay * (fitted.spec.step or 0)),
         )
-        forecaster._fitted = fitted
-        return forecaster
+        return forecaster._with_learned(fitted)
+
+    def _with_learned(self, fitted: Fitted) -> Forecaster:
+        """Keep what was learned, and the options that it was learned with."""
+        self._fitted = fitted
+        self._trained_with = training_keywords(self)
+        return self
 
     def fit(self, plant: Plant, *, callbacks: Any = None) -> Forecaster:
         """Train on all of a plant's data, and return the forecaster.
@@ -169,8 +175,8 @@ class Forecaster(Options):
         options = only(Options, self)
         options.callbacks = as_callbacks(self.callbacks) + as_callbacks(callbacks)
         with collecting_rarely():
-            self._fitted = learn(plant, get_entry(self.model), options, earlier)
-        return self
+            fitted = learn(plant, get_entry(self.model), options, earlier)
+        return self._with_learned(fitted)
 
     def read(
         self, source: Source | None = None, *, fallback: bool = False, **options: Any
@@ -250,9 +256,16 @@ class Forecaster(Options):
 
     def save(self, path: PathLike) -> None:
         """Write one file, which `windzoo.load` opens. It holds no callbacks, and no loss's code."""
-        options = stored_keywords(self)
-        if options.pop("loss") is not None:  # without this option, an earlier release opens it too
-            options["loss"] = loss_as_text(self.loss)
+        present = training_keywords(self)
+        trained = present | self._trained_with
+        if changed := [name for name in trained if repr(trained[name]) != repr(present[name])]:
+            warn(
+                f"These options changed after training: {listed(changed)}. The file holds the "
+                "model and its options as they were trained. Call fit to apply the change."
+            )
+        options = stored_keywords(self) | trained
+        if options["loss"] is None:  # without this option, an earlier release opens it too
+            del options["loss"]
         if self.imbalance_cost is not None:
             options["imbalance_cost"] = as_pair(self.imbalance_cost)
             if options["imbalance_cost"] is None:
@@ -280,9 +293,7 @@ def load(path: PathLike) -> Forecaster:
             f"{path} was saved by a newer windzoo, with options that this one lacks: "
             f"{listed(strangers)}. Upgrade windzoo to open it."
         )
-    forecaster = Forecaster(**options)
-    forecaster._fitted = fitted
-    return forecaster
+    return Forecaster(**options)._with_learned(fitted)
 
 
 def opened(start_from: Any) -> Forecaster:
