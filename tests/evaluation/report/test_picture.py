@@ -76,7 +76,7 @@ def test_a_result_draws_one_site_on_a_user_s_axes(result, tmp_path):
     result.plot(ax=right, site="B")
     figure.savefig(tmp_path / "a.svg")  # the names are no formulas
     assert [left.get_title(), right.get_title()] == ["$x^$", "B"]
-    assert [text.get_text() for text in right.get_legend().get_texts()] == ["observed", "_$y^$"]
+    assert [text.get_text() for text in right.get_legend().get_texts()] == ["measured", "_$y^$"]
     np.testing.assert_allclose(drawn(right)["_$y^$"], PLANT.target_values[::2, 1] + 1, 1e-6)
     with pytest.raises(windzoo.WindzooError, match="no scored site 'C'"):
         result.plot(site="C")

@@ -97,7 +97,7 @@ def _draw_site(axes: Any, rows: Rows, model: ModelForecasts, shown: np.ndarray) 
         return np.insert(values.astype(float), np.flatnonzero(before) + 1, np.nan)
 
     marker = "." if len(shown) < _MOST_MARKED_POINTS else None
-    line = {"lw": 1, "marker": marker, "color": plots.ink(axes), "label": "observed"}
+    line = {"lw": 1, "marker": marker, "color": plots.ink(axes), "label": "measured"}
     axes.plot(apart(x, gaps), apart(table["observed"].to_numpy(), gaps), **line)
     x = apart(x, breaks)
     colour = plots.COLOURS[0]
