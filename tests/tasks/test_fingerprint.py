@@ -2,7 +2,6 @@ import importlib
 import os
 import subprocess
 import sys
-import threading
 
 import pytest
 from hypothesis import given
@@ -83,9 +82,9 @@ def test_a_change_to_a_module_that_the_builder_imports_shows(tmp_path, monkeypat
 
 
 def test_what_has_no_stable_form_has_no_digest():
-    lock = threading.Lock()
-    with pytest.raises(NoDigest, match="lock"):
-        digest(lambda: lock)
+    rows = (row for row in range(3))  # dill, once imported, can pickle a lock, but not this
+    with pytest.raises(NoDigest, match="generator"):
+        digest(lambda: rows)
 
 
 def test_a_plant_that_is_read_in_another_process_has_the_same_digest():
