@@ -196,10 +196,17 @@ def stored_keywords(options: Options) -> dict[str, Any]:
 
 
 def training_keywords(options: Options) -> dict[str, Any]:
-    """A copy of the stored options that only a new fit can change, as a file holds them."""
-    stored = stored_keywords(options) | {"loss": loss_as_text(options.loss)}
+    """A copy of the stored options that only a new fit can change."""
+    stored = stored_keywords(options)
+    loss = stored.pop("loss")  # a user's own may not bear copying
     delivery = declarations(DeliveryOptions)
-    return {name: copy.copy(value) for name, value in stored.items() if name not in delivery}
+    copies = {name: copy.copy(value) for name, value in stored.items() if name not in delivery}
+    return copies | {"loss": loss}
+
+
+def file_keywords(options: Options) -> dict[str, Any]:
+    """The stored options, as a file holds them."""
+    return stored_keywords(options) | {"loss": loss_as_text(options.loss)}
 
 
 def for_another_model(options: Options) -> Options:

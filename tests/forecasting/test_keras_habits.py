@@ -155,6 +155,17 @@ def test_a_file_holds_the_options_of_training_and_the_newest_of_delivery(tmp_pat
     assert windzoo.load(tmp_path / "model").horizon == TASK["horizon"] + 1
 
 
+def test_a_new_fit_inherits_the_options_of_training_and_not_later_ones():
+    old = Forecaster("ridge", **TASK).fit(PLANT)
+    old.set_params(model="persistence", horizon=TASK["horizon"] + 1, quantiles=[0.25, 0.75])
+    new = Forecaster(start_from=old).fit(PLANT)
+    table = new.predict(PLANT)
+    assert new.model == "ridge"
+    assert new.horizon == table["step"].max() == TASK["horizon"]
+    assert "q0.25" in table
+    assert old.horizon == TASK["horizon"] + 1
+
+
 def test_a_model_that_is_no_network_has_an_empty_history():
     ridge = Forecaster("ridge", **TASK).fit(PLANT)
     assert ridge.history_.shape == (0, 6) and ridge.networks_ == []

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -32,6 +33,7 @@ from windzoo.options import (
     as_keywords,
     as_settings,
     check_whole_number,
+    file_keywords,
     only,
     stored_keywords,
     training_keywords,
@@ -152,8 +154,14 @@ class Forecaster(Options):
     def _with_learned(self, fitted: Fitted) -> Forecaster:
         """Keep what was learned, and the options that it was learned with."""
         self._fitted = fitted
-        self._trained_with = training_keywords(self)
+        self._trained_with = {"model": self.model, **training_keywords(self)}
         return self
+
+    def _as_trained(self) -> Forecaster:
+        """A twin with the options of training, which `set_params` may have changed since."""
+        twin = copy.copy(self)
+        vars(twin).update(self._trained_with)
+        return twin
 
     def fit(self, plant: Plant, *, callbacks: Any = None) -> Forecaster:
         """Train on all of a plant's data, and return the forecaster.
@@ -256,14 +264,17 @@ class Forecaster(Options):
 
     def save(self, path: PathLike) -> None:
         """Write one file, which `windzoo.load` opens. It holds no callbacks, and no loss's code."""
-        present = training_keywords(self)
-        trained = present | self._trained_with
-        if changed := [name for name in trained if repr(trained[name]) != repr(present[name])]:
+        trained = self._as_trained()
+        options = file_keywords(trained)
+        present = file_keywords(self)
+        changed = [name for name in options if repr(options[name]) != repr(present[name])]
+        if trained.model != self.model:
+            changed.insert(0, "model")
+        if changed:
             warn(
                 f"These options changed after training: {listed(changed)}. The file holds the "
                 "model and its options as they were trained. Call fit to apply the change."
             )
-        options = stored_keywords(self) | trained
         if options["loss"] is None:  # without this option, an earlier release opens it too
             del options["loss"]
         if self.imbalance_cost is not None:
@@ -297,9 +308,9 @@ def load(path: PathLike) -> Forecaster:
 
 
 def opened(start_from: Any) -> Forecaster:
-    """The forecaster that the option `start_from` names."""
+    """The forecaster that the option `start_from` names, with its options of training."""
     if isinstance(start_from, Forecaster):
-        return start_from
+        return start_from._as_trained()
     if isinstance(start_from, str | os.PathLike):
         return load(start_from)
     raise WindzooError(
