@@ -70,8 +70,11 @@ class Part:
     def labels(self, name: str) -> tuple[np.ndarray, list[str]]:
         """(row,) Each row's position among the distinct cells of a column, and those cells."""
         codes, names = self.table.labels(name)
-        used, codes = np.unique(codes[self.rows], return_inverse=True)
-        return codes, [names[at] for at in used]
+        codes = codes[self.rows]
+        # Counting is many times as fast as `np.unique`, which sorts the rows.
+        is_used = np.bincount(codes, minlength=len(names)) > 0
+        position = np.cumsum(is_used) - 1
+        return position[codes], [names[at] for at in np.flatnonzero(is_used)]
 
     def sites(self) -> tuple[np.ndarray, list[str]]:
         """(row,) Each row's position among the site names, and the names."""

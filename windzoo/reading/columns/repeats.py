@@ -27,7 +27,8 @@ def check_repeats(part: Part, *, runs: bool) -> None:
     free = [name for name in part.table.columns if name not in (*part.time, part.site, part.issued)]
     if not free:
         return
-    cells = pd.DataFrame({name: part.labels(name)[0][shared.index] for name in free})
+    compared = part.table.take(part.rows[shared.index])
+    cells = pd.DataFrame({name: compared.labels(name)[0] for name in free})
     distinct = ~pd.DataFrame(np.c_[stamp, cells.to_numpy(np.int64)]).duplicated().to_numpy()
     stamp = stamp[distinct]
     cells = cells[distinct]
