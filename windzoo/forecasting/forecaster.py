@@ -44,7 +44,7 @@ from windzoo.reading.tables.formats import Source
 from windzoo.registry import Model, get_entry
 from windzoo.support.errors import WindzooError, listed, unknown, warn
 from windzoo.support.files import PathLike
-from windzoo.support.parallel import collecting_rarely
+from windzoo.support.parallel import collecting_rarely, one_blas_thread
 from windzoo.support.spans import Span
 
 if TYPE_CHECKING:
@@ -182,7 +182,7 @@ class Forecaster(Options):
             self.set_params(**inherited(old, self.options))
         options = only(Options, self)
         options.callbacks = as_callbacks(self.callbacks) + as_callbacks(callbacks)
-        with collecting_rarely():
+        with collecting_rarely(), one_blas_thread():
             fitted = learn(plant, get_entry(self.model), options, earlier)
         return self._with_learned(fitted)
 

@@ -4,6 +4,7 @@ from windzoo.support.parallel.gpu import note_idle_gpu, share_gpu_memory, uses_g
 from windzoo.support.parallel.jobs import job_count, run_jobs
 from windzoo.support.parallel.memory import collect_rarely, collecting_rarely
 from windzoo.support.parallel.processes import in_new_process
+from windzoo.support.parallel.threads import one_blas_thread
 from windzoo.support.parallel.worker import WORKER_ENVIRONMENT
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "in_new_process",
     "job_count",
     "note_idle_gpu",
+    "one_blas_thread",
     "run_jobs",
     "share_gpu_memory",
     "uses_gpu",

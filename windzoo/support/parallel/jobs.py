@@ -10,6 +10,7 @@ from windzoo.support.errors import WindzooError, note
 from windzoo.support.parallel.cluster import cluster_places, on_cluster
 from windzoo.support.parallel.gpu import note_idle_gpu, uses_gpu
 from windzoo.support.parallel.processes import in_processes
+from windzoo.support.parallel.threads import run_here
 from windzoo.support.parallel.worker import in_worker, relay
 
 T = TypeVar("T")
@@ -44,7 +45,7 @@ def run_jobs(
         return relay(on_cluster(function, calls, jobs or len(calls), cluster, networks))
     workers = 1 if len(calls) < 2 else min(len(calls), job_count(jobs, networks=networks))
     if workers == 1:
-        return ((index, function(*call)) for index, call in enumerate(calls))
+        return ((index, run_here(function, call)) for index, call in enumerate(calls))
     return relay(in_processes(function, calls, workers, here_too))
 
 

@@ -19,6 +19,7 @@ from typing import Any, TypeVar
 from windzoo.support.errors import WindzooError
 from windzoo.support.parallel.gpu import NO_GPU
 from windzoo.support.parallel.memory import collect_rarely, release_memory
+from windzoo.support.parallel.threads import run_here
 from windzoo.support.parallel.worker import (
     WORKER_ENVIRONMENT,
     Arguments,
@@ -78,7 +79,7 @@ def in_processes(
             if here_too and ended.empty() and (job := take()) is not None:
                 index, call = job
                 # A copy, since the pool's thread may be pickling arguments that the calls share.
-                yield index, Outcome(function(*deepcopy(call)))
+                yield index, Outcome(run_here(function, deepcopy(call)))
             else:
                 index, future = ended.get()
                 yield index, future.result()
