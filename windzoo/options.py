@@ -109,7 +109,7 @@ class ModelOptions:
         "Settings of the model and of its training, by name: a dict, or the flag once for each. In "
         "a backtest, MODEL.KEY is for one model alone.",
     )
-    seed: int = _option(0, "N", "The same seed gives the same result.", least=0)
+    seed: int = _option(0, "N", "The same seed gives the same result, but for rounding.", least=0)
     start_from: Any = _option(
         None,
         "MODEL",

@@ -1,4 +1,4 @@
-"""A result does not depend on which process took the job."""
+"""Linear algebra has one thread, whichever process takes the job."""
 
 import numpy as np
 import pytest
